@@ -50,7 +50,7 @@ const [declarations] = readFileSync(`${WORK}/surface.api.md`, 'utf8').match(/^``
 const report = `# API report
 
 Every public declaration, as \`npm run api\` writes it. A test fails when the build differs from this page.
-[api.md](api.md) explains the API. A declaration with no \`export\` cannot be imported, unless an entry point's namespace
+docs/api.md explains the API. A declaration with no \`export\` cannot be imported, unless an entry point's namespace
 lists it.
 
 ${declarations.replace(TOOL_NOTES, '')}

@@ -6,7 +6,7 @@ import { ENTRIES, MANIFEST, useProject } from './project.js';
 const FENCE = /^( *)```(\w*)\n(.*?)^\1```$/gms;
 const read = (page) => readFileSync(join(ROOT, page), 'utf8');
 const TOPICS = readdirSync(join(ROOT, 'docs'))
-  .filter((name) => name.endsWith('.md') && name !== 'api-report.md')
+  .filter((name) => name.endsWith('.md'))
   .map((name) => `docs/${name}`);
 const PAGES = ['README.md', ...TOPICS];
 
