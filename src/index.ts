@@ -20,6 +20,7 @@ export {
   type TypeAnnotation,
 } from './model/attributes.js';
 export type { XmlVersion } from './model/chars.js';
+export { type Binding, NamespaceScope } from './model/context/scope.js';
 export type { Doctype, DoctypeChild } from './model/doctype.js';
 export { XmlError, type XmlErrorDetails } from './model/error.js';
 export type { Limits } from './model/limits.js';
@@ -33,16 +34,15 @@ export {
   type Receiver,
   TextFlags,
 } from './model/receiver.js';
-export { type Binding, NamespaceScope } from './model/scope.js';
 export type { XmlInput } from './parse/encoding/input-decoder.js';
+export type { XmlSource } from './parse/input/source.js';
 export type { EntityRequest, ParseOptions, Repair } from './parse/options.js';
 export { parse, parseStream } from './parse/parse.js';
-export type { XmlSource } from './parse/source.js';
-export { type SplitOptions, split } from './parse/split.js';
 export type { PathOptions } from './path/compile.js';
+export { type SplitOptions, split } from './split/split.js';
 export type { CanonicalOptions } from './write/canonical.js';
 export type { DomNode } from './write/dom.js';
-export type { ObjectOptions, XmlObject, XmlValue } from './write/object.js';
-export type { OrderedElement } from './write/ordered.js';
+export type { ObjectOptions, XmlObject, XmlValue } from './write/object/object.js';
+export type { OrderedElement } from './write/object/ordered.js';
 export type { WriteOptions } from './write/serializer.js';
 export { XmlWriter, type XmlWriterOptions } from './write/xml-writer.js';

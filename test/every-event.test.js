@@ -6,7 +6,7 @@ import { SaxesParser } from 'saxes';
 import * as core from '../src/index.js';
 import * as interop from '../src/interop/index.js';
 import * as pipeline from '../src/pipeline/index.js';
-import { shrinkFragments } from '../src/store/encoder.js';
+import { shrinkBlocks } from '../src/store/format/encoder.js';
 
 const { attributesOf, Builder, concat, NamespaceScope, parse, parseStream, qname, split, TextFlags } = core;
 
@@ -323,7 +323,7 @@ const PRODUCERS = [
   ...CONSUMERS.map(([name, step, lost]) => [name, async () => [await step(sendAll)], lost]),
 ];
 
-afterEach(() => shrinkFragments());
+afterEach(() => shrinkBlocks());
 
 test('the list has every kind of event, and each feature shows in it', () => {
   const full = traceOf(sendAll, []);
@@ -333,9 +333,9 @@ test('the list has every kind of event, and each feature shows in it', () => {
   }
 });
 
-describe.each([1, Number.POSITIVE_INFINITY])('with fragments of %d', (size) => {
+describe.each([1, Number.POSITIVE_INFINITY])('with blocks of %d', (size) => {
   test.each(PRODUCERS)('events from %s reach every consumer', async (_, produce, lostBefore) => {
-    shrinkFragments(size);
+    shrinkBlocks(size);
     const [send, buffer] = await produce();
     for (const [consumer, consume, lostAfter] of CONSUMERS) {
       const lost = [...lostBefore, ...lostAfter];
@@ -345,7 +345,7 @@ describe.each([1, Number.POSITIVE_INFINITY])('with fragments of %d', (size) => {
   });
 
   test.each(['js', 'wasm'])('events are the same at every chunk boundary, with the %s engine', async (engine) => {
-    shrinkFragments(size);
+    shrinkBlocks(size);
     const lostBySplit = [...NOT_IN_TEXT, ...ONLY_ROOT];
     const expected = [traceOf(sendAll, NOT_IN_TEXT), traceOf(sendAll, lostBySplit)].join();
     for (const cut of EVERY_CUT) {
@@ -357,7 +357,7 @@ describe.each([1, Number.POSITIVE_INFINITY])('with fragments of %d', (size) => {
   });
 
   test.each(PRODUCERS)('content from %s reaches toObject, values and equals', async (_, produce, lost) => {
-    shrinkFragments(size);
+    shrinkBlocks(size);
     const [send, buffer = recorded(send)] = await produce();
     const root = buffer.toObject()['p:r'];
     expect({ ...root, '#text': root['#text'].replace(lost.includes('skipped') ? '&far;' : '', '') }).toEqual({

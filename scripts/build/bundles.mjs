@@ -5,7 +5,7 @@ import { rollup } from 'rollup';
 import { ENTRIES } from './entries.mjs';
 
 const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
-const CORE = /[\\/]build[\\/](model|store|path|write|buffer|parse)[\\/](?!.*[\\/]build[\\/])/;
+const CORE = /[\\/]build[\\/](model|events|wasm|store|path|write|buffer|parse|split)[\\/](?!.*[\\/]build[\\/])/;
 const SHEBANG = '#!/usr/bin/env node\n';
 
 /** jest's jsdom environment runs the Node build, but hides these globals. */

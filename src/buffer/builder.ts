@@ -1,7 +1,7 @@
+import { EventChecker } from '../events/event-checker.js';
 import type { XmlVersion } from '../model/chars.js';
 import type { Doctype } from '../model/doctype.js';
 import { XmlError } from '../model/error.js';
-import { EventChecker } from '../model/event-checker.js';
 import type { QName } from '../model/name.js';
 import type { Locator } from '../model/receiver.js';
 import { Recorder } from '../store/recorder.js';

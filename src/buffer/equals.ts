@@ -1,6 +1,6 @@
 import type { Attributes } from '../model/attributes.js';
 import { sameName } from '../model/name.js';
-import { Cursor, Event } from '../store/cursor.js';
+import { Cursor, Event } from '../store/format/cursor.js';
 import type { Range } from '../store/store.js';
 
 /** A cursor that stops only at what equality judges, and gathers the text on the way there. */

@@ -1,6 +1,6 @@
 import { clip, excerptOf } from '../model/error.js';
-import { Cursor, Event } from '../store/cursor.js';
-import { Op } from '../store/format.js';
+import { Cursor, Event } from '../store/format/cursor.js';
+import { Op } from '../store/format/opcodes.js';
 import { Extent, Range } from '../store/store.js';
 
 /** More than an excerpt shows on either side of its caret. */
@@ -40,19 +40,18 @@ function renderAttributes({ attributes }: Cursor, start: number, end: number): s
 
 /**
  * Rebuilds the content around a cursor's event, with a caret at the event or at one of its attributes. It reads only
- * the cursor's own fragment, so its cost does not grow with the buffer.
+ * the cursor's own block, so its cost does not grow with the buffer.
  */
 export function excerptAt(range: Range, cursor: Cursor, event: Event, attribute: number): string | undefined {
-  const { fragment, eventOffset } = cursor;
-  const start =
-    fragment === range.fragment ? range : new Range(range.store, fragment, 0, 0, Extent.Whole, range.context);
+  const { block, eventOffset } = cursor;
+  const start = block === range.block ? range : new Range(range.store, block, 0, 0, Extent.Whole, range.context);
   const probe = new Cursor(start);
   let before = '';
   for (let seen = probe.next(); probe.eventOffset < eventOffset; seen = probe.next()) {
     if (seen !== Event.None) {
       before = (before + render(probe, seen, true)).slice(-CONTEXT_LENGTH);
-    } else if (probe.bytes === fragment.bytes && probe.bytes[probe.offset] !== Op.Stop) {
-      // The end of an element that started in an earlier fragment.
+    } else if (probe.bytes === block.bytes && probe.bytes[probe.offset] !== Op.Stop) {
+      // The end of an element that started in an earlier block.
       probe.offset++;
       before = '…';
     } else {

@@ -1,10 +1,10 @@
 import { isBlank } from '../model/chars.js';
+import { NamespaceScope } from '../model/context/scope.js';
 import { XmlError } from '../model/error.js';
 import { TextFlags } from '../model/receiver.js';
-import { NamespaceScope } from '../model/scope.js';
-import { Cursor, Event } from '../store/cursor.js';
+import { Cursor, Event } from '../store/format/cursor.js';
+import { replay } from '../store/format/replay.js';
 import { Recorder } from '../store/recorder.js';
-import { replay } from '../store/replay.js';
 import type { Range } from '../store/store.js';
 
 /** Yields one cursor, at the start tag of each top-level element in turn. */

@@ -1,12 +1,12 @@
 import { type Attributes, NO_ATTRIBUTES } from '../model/attributes.js';
 import { concatBytes, fromBase64 } from '../model/bytes.js';
 import { isBlank } from '../model/chars.js';
+import type { NamespaceScope } from '../model/context/scope.js';
 import type { Doctype } from '../model/doctype.js';
 import { clip, pathOf, XmlError } from '../model/error.js';
 import { describeName, type QName } from '../model/name.js';
 import type { DocumentInfo } from '../model/receiver.js';
-import type { NamespaceScope } from '../model/scope.js';
-import { Cursor, Event } from '../store/cursor.js';
+import { Cursor, Event } from '../store/format/cursor.js';
 import type { Range } from '../store/store.js';
 import { excerptAt } from './excerpt.js';
 import { describePattern, fits, type NamePattern } from './name-pattern.js';

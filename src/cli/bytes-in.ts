@@ -2,8 +2,8 @@ import { createReadStream, fstatSync, openSync } from 'node:fs';
 import { pipeline, type Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { XmlError } from '../model/error.js';
-import { SourceReader } from '../parse/source.js';
-import { hasMagic } from '../store/binary.js';
+import { SourceReader } from '../parse/input/source.js';
+import { hasMagic } from '../store/stored/binary.js';
 import { attempt, codeOf, Exit, Failure, systemFailure } from './failure.js';
 
 const STDIN = 0;

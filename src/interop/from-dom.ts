@@ -1,8 +1,8 @@
 import type { StreamBuffer } from '../buffer/stream-buffer.js';
+import { inherit } from '../model/context/inherited.js';
+import { NamespaceScope } from '../model/context/scope.js';
 import type { Doctype } from '../model/doctype.js';
-import { inherit } from '../model/inherited.js';
 import { TextFlags } from '../model/receiver.js';
-import { NamespaceScope } from '../model/scope.js';
 import { type DomNode, NodeType } from '../write/dom.js';
 import { readDeclaration } from './prolog.js';
 import { type ForeignAttribute, type ForeignName, resolveTag, TagBuilder } from './tag-builder.js';

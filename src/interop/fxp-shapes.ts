@@ -1,5 +1,5 @@
 // The two shapes of fast-xml-parser's result.
-import { put } from '../write/object-keys.js';
+import { put } from '../write/object/object-keys.js';
 import { ATTRIBUTES_KEY, type FxpSettings } from './fxp-options.js';
 import type { FxpScalar } from './fxp-values.js';
 

@@ -1,6 +1,6 @@
 import type { Doctype } from '../model/doctype.js';
 import { TextFlags } from '../model/receiver.js';
-import { Cursor, Event } from '../store/cursor.js';
+import { Cursor, Event } from '../store/format/cursor.js';
 import type { Range } from '../store/store.js';
 import { doctypeText } from '../write/doctype.js';
 import type { SaxesParser, SaxParser, SaxTag } from './sax-parsers.js';

@@ -1,7 +1,7 @@
 import type { StreamBuffer } from '../buffer/stream-buffer.js';
+import { NamespaceScope } from '../model/context/scope.js';
 import { XmlError } from '../model/error.js';
 import { type DocumentInfo, TextFlags } from '../model/receiver.js';
-import { NamespaceScope } from '../model/scope.js';
 import { readDeclaration, readDoctype } from './prolog.js';
 import { type Listeners, listenToSax, listenToSaxes } from './sax-listeners.js';
 import { isSaxes, type SaxesParser, type SaxLike, type SaxParser, type SaxTag, saxParserOf } from './sax-parsers.js';

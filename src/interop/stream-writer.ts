@@ -1,8 +1,8 @@
 import type { StreamBuffer } from '../buffer/stream-buffer.js';
+import { type Binding, checkBinding } from '../model/context/scope.js';
 import { clip, XmlError } from '../model/error.js';
 import { XML_NAMESPACE } from '../model/name.js';
 import { TextFlags } from '../model/receiver.js';
-import { type Binding, checkBinding } from '../model/scope.js';
 import { PREDEFINED_ENTITIES } from '../model/written-names.js';
 import { readDoctype } from './prolog.js';
 import type { XmlStreamWriter } from './replay-to-stream-writer.js';

@@ -1,8 +1,8 @@
 import { Builder } from '../buffer/builder.js';
 import type { Attribute, AttributeDetails } from '../model/attributes.js';
+import { type Binding, checkBinding, NamespaceScope } from '../model/context/scope.js';
 import { clip, XmlError } from '../model/error.js';
 import { makeName, type QName } from '../model/name.js';
-import { type Binding, checkBinding, NamespaceScope } from '../model/scope.js';
 import { isDeclaration, localOf, prefixOf } from '../model/written-names.js';
 
 /** A name from another library. With no `uri`, it means what it would mean in XML text. */

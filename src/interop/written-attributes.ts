@@ -1,9 +1,9 @@
 import { type Attributes, NO_ATTRIBUTES } from '../model/attributes.js';
-import { OutputScope } from '../model/output-scope.js';
-import type { Binding } from '../model/scope.js';
+import { OutputScope } from '../model/context/output-scope.js';
+import type { Binding } from '../model/context/scope.js';
 import { declarationName } from '../model/written-names.js';
 import { type TagVisitor, visitAsWritten } from '../model/written-order.js';
-import type { Cursor } from '../store/cursor.js';
+import type { Cursor } from '../store/format/cursor.js';
 
 /** What the start tag at the cursor declares. A top-level element also declares all that it inherited. */
 function declarationsAt({ depth, element, attributes, scope }: Cursor): readonly Binding[] {

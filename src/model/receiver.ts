@@ -1,9 +1,9 @@
 import type { StreamBuffer } from '../buffer/stream-buffer.js';
 import type { Attribute, Attributes } from './attributes.js';
 import type { XmlVersion } from './chars.js';
+import type { Binding, NamespaceScope } from './context/scope.js';
 import type { Doctype } from './doctype.js';
 import type { QName } from './name.js';
-import type { Binding, NamespaceScope } from './scope.js';
 
 /** The bits of a text event's `flags`. */
 export const TextFlags = Object.freeze({

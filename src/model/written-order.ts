@@ -1,4 +1,4 @@
-import type { Binding, NamespaceScope } from './scope.js';
+import type { Binding, NamespaceScope } from './context/scope.js';
 
 /** Takes the parts of a start tag. */
 export interface TagVisitor {

@@ -1,7 +1,7 @@
 import { checkChars } from '../model/chars.js';
+import { NamespaceScope } from '../model/context/scope.js';
 import type { XmlError } from '../model/error.js';
 import { type Limits, resolveLimits } from '../model/limits.js';
-import { NamespaceScope } from '../model/scope.js';
 
 const REPAIRS = ['ampersands', 'control-characters', 'invalid-bytes', 'undeclared-prefixes'] as const;
 

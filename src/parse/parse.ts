@@ -1,9 +1,9 @@
 import { bufferOf, type StreamBuffer } from '../buffer/stream-buffer.js';
 import { wholeOf } from '../store/store.js';
 import type { XmlInput } from './encoding/input-decoder.js';
+import { SourceReader, type XmlSource } from './input/source.js';
 import { type ParseOptions, type Settings, settingsOf } from './options.js';
 import { Parser } from './parser.js';
-import { SourceReader, type XmlSource } from './source.js';
 
 function finish(parser: Parser, { fragment, context }: Settings): StreamBuffer {
   return bufferOf(wholeOf(parser.encoder.finish(), fragment ? context : undefined));

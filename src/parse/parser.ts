@@ -1,20 +1,20 @@
 import { clip, type XmlError } from '../model/error.js';
-import { Encoder } from '../store/encoder.js';
+import { Encoder } from '../store/format/encoder.js';
 import { plainWorkspace } from '../store/workspace.js';
-import { Ascii } from './ascii.js';
-import { Content } from './content.js';
-import { Document, Phase } from './document.js';
 import { InputDecoder, type XmlInput } from './encoding/input-decoder.js';
-import { Fault, NEED_MORE } from './fault.js';
-import { InputWindow } from './input-window.js';
+import { Fault, NEED_MORE } from './errors/fault.js';
+import { isHtmlFault } from './errors/not-xml.js';
+import { EXCERPT_BYTES } from './errors/reporter.js';
+import { describeMarkup } from './errors/wording.js';
+import { Ascii } from './grammar/ascii.js';
+import { Content } from './grammar/content.js';
+import { Document, Phase } from './grammar/document.js';
+import { namesDownTo } from './grammar/open-element.js';
+import { readPlainTokens } from './grammar/plain-tokens.js';
+import { LONG_RUN } from './grammar/scanner.js';
+import { InputWindow } from './input/input-window.js';
 import { type Kernel, kernelFor } from './kernel/kernel.js';
-import { isHtmlFault } from './not-xml.js';
-import { namesDownTo } from './open-element.js';
 import type { Settings } from './options.js';
-import { readPlainTokens } from './plain-tokens.js';
-import { EXCERPT_BYTES } from './reporter.js';
-import { LONG_RUN } from './scanner.js';
-import { describeMarkup } from './wording.js';
 
 /** More than the bytes that a value can need for each of its own, as `&#x0041;` does. */
 const MAX_ESCAPING = 8;
@@ -75,7 +75,7 @@ export class Parser {
     }
   }
 
-  /** Starts a new table of names. The open fragment must be empty. */
+  /** Starts a new table of names. The open block must be empty. */
   forgetNames(): void {
     this.encoder.forgetNames();
     this.#content.bindings.restamp();

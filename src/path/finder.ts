@@ -1,4 +1,4 @@
-import { type Cursor, Event } from '../store/cursor.js';
+import { type Cursor, Event } from '../store/format/cursor.js';
 import type { Path } from './compile.js';
 import { Matcher } from './matcher.js';
 

@@ -1,5 +1,5 @@
 import type { QName } from '../model/name.js';
-import { Cursor, Event } from '../store/cursor.js';
+import { Cursor, Event } from '../store/format/cursor.js';
 import type { Path } from './compile.js';
 import { type NameTest, type Predicate, passes, type Step } from './syntax.js';
 

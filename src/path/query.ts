@@ -1,6 +1,6 @@
-import { Cursor, Event } from '../store/cursor.js';
+import { Cursor, Event } from '../store/format/cursor.js';
+import { deliver, locatorOf } from '../store/format/replay.js';
 import { Recorder } from '../store/recorder.js';
-import { deliver, locatorOf } from '../store/replay.js';
 import type { Range } from '../store/store.js';
 import type { Path } from './compile.js';
 import { Finder, Wanted } from './finder.js';

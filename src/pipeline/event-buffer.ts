@@ -1,10 +1,10 @@
 import { type Attributes, type AttributesInit, attributesOf, isRecord, toAttributes } from '../model/attributes.js';
 import { asBytes } from '../model/bytes.js';
+import type { NamespaceScope } from '../model/context/scope.js';
 import type { Doctype } from '../model/doctype.js';
 import { checkName, makeName, type QName } from '../model/name.js';
 import type { DocumentInfo, Item, Locator, Receiver } from '../model/receiver.js';
-import type { NamespaceScope } from '../model/scope.js';
-import { Op } from '../store/format.js';
+import { Op } from '../store/format/opcodes.js';
 import { EventLog, Written } from './event-log.js';
 import { checkReceiver, flatten } from './items.js';
 

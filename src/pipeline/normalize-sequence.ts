@@ -1,8 +1,8 @@
+import { checkEndTag, unclosedError } from '../events/checks.js';
 import type { Attributes } from '../model/attributes.js';
-import { checkEndTag, unclosedError } from '../model/checks.js';
+import type { NamespaceScope } from '../model/context/scope.js';
 import type { QName } from '../model/name.js';
 import { type DocumentInfo, type Item, type Locator, type Receiver, TextFlags } from '../model/receiver.js';
-import type { NamespaceScope } from '../model/scope.js';
 import { misplaced, runAll } from './errors.js';
 import { flatten, isAtomic, isLoneNode, loneNodeError } from './items.js';
 import type { ProxyReceiver } from './proxy-receiver.js';

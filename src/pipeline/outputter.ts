@@ -1,4 +1,5 @@
 import { StreamBuffer } from '../buffer/stream-buffer.js';
+import { checkComment, checkEndTag, checkInstruction, unclosedError } from '../events/checks.js';
 import {
   type AttributeDetails,
   type AttributesInit,
@@ -7,13 +8,12 @@ import {
   toAttributes,
 } from '../model/attributes.js';
 import { isNcName } from '../model/chars.js';
-import { checkComment, checkEndTag, checkInstruction, unclosedError } from '../model/checks.js';
+import { OutputScope } from '../model/context/output-scope.js';
+import { NamespaceScope } from '../model/context/scope.js';
 import type { Doctype } from '../model/doctype.js';
 import { clip, pathOf } from '../model/error.js';
 import { describeName, type QName } from '../model/name.js';
-import { OutputScope } from '../model/output-scope.js';
 import { type DocumentInfo, type Item, type Locator, type Receiver, TextFlags } from '../model/receiver.js';
-import { NamespaceScope } from '../model/scope.js';
 import { isDeclaration } from '../model/written-names.js';
 import { checkAs, misplaced, oneOf, specError } from './errors.js';
 import { type CopyOptions, copying, copyMode, outerScope } from './filters/namespaces.js';

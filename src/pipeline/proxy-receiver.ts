@@ -1,10 +1,10 @@
 import { StreamBuffer } from '../buffer/stream-buffer.js';
 import type { Attributes } from '../model/attributes.js';
 import { toBase64 } from '../model/bytes.js';
+import type { NamespaceScope } from '../model/context/scope.js';
 import type { Doctype } from '../model/doctype.js';
 import type { QName } from '../model/name.js';
 import type { DocumentInfo, Item, Locator, Receiver } from '../model/receiver.js';
-import type { NamespaceScope } from '../model/scope.js';
 import { atomicText, checkReceiver, flatten, isAtomic, loneNodeError, type SingleItem } from './items.js';
 
 /** The events that a buffer holds. A filter that overrides one of them must see inside appended buffers. */

@@ -1,9 +1,9 @@
 import { Builder } from '../buffer/builder.js';
 import type { AttributeDetails, AttributesInit } from '../model/attributes.js';
+import type { NamespaceScope } from '../model/context/scope.js';
 import type { Doctype } from '../model/doctype.js';
 import { type QName, qname } from '../model/name.js';
 import { type DocumentInfo, type Item, type Locator, type Receiver, TextFlags } from '../model/receiver.js';
-import type { NamespaceScope } from '../model/scope.js';
 import { misplaced } from './errors.js';
 import { flatten, type SingleItem } from './items.js';
 import { Outputter } from './outputter.js';

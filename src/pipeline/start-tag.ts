@@ -1,5 +1,6 @@
 import { type Attribute, type Attributes, attributesOf, type TypeAnnotation } from '../model/attributes.js';
 import { checkChars, isNcName, isQName } from '../model/chars.js';
+import type { NamespaceScope } from '../model/context/scope.js';
 import { clip } from '../model/error.js';
 import {
   bindingFault,
@@ -10,7 +11,6 @@ import {
   XML_NAMESPACE,
   XMLNS_NAMESPACE,
 } from '../model/name.js';
-import type { NamespaceScope } from '../model/scope.js';
 import { isDeclaration, prefixOf } from '../model/written-names.js';
 import { specError } from './errors.js';
 

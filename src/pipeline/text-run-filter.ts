@@ -1,8 +1,8 @@
 import type { Attributes } from '../model/attributes.js';
+import type { NamespaceScope } from '../model/context/scope.js';
 import type { Doctype } from '../model/doctype.js';
 import type { QName } from '../model/name.js';
 import { type DocumentInfo, type Item, type Locator, TextFlags } from '../model/receiver.js';
-import type { NamespaceScope } from '../model/scope.js';
 import { runAll } from './errors.js';
 import { HeldLocation, type Place } from './held-location.js';
 import { flatten, isLoneNode } from './items.js';

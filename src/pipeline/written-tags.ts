@@ -1,9 +1,9 @@
+import { EventChecker } from '../events/event-checker.js';
+import { attributesIn, elementName, scopeBinding, scopeWith } from '../events/written-tag.js';
 import { type AttributesInit, isRecord, toAttributes } from '../model/attributes.js';
-import { EventChecker } from '../model/event-checker.js';
+import { NamespaceScope } from '../model/context/scope.js';
 import type { QName } from '../model/name.js';
 import type { Item, Receiver } from '../model/receiver.js';
-import { NamespaceScope } from '../model/scope.js';
-import { attributesIn, elementName, scopeBinding, scopeWith } from '../model/written-tag.js';
 import { ProxyReceiver } from './proxy-receiver.js';
 
 /** Gives start tags that came as they would be written the names, attributes and scope that any receiver can read. */

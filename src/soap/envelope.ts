@@ -2,7 +2,7 @@ import { bufferOf, rangeOf, type StreamBuffer } from '../buffer/stream-buffer.js
 import { trimSpace } from '../model/chars.js';
 import { clip, XmlError } from '../model/error.js';
 import { describeName, type QName } from '../model/name.js';
-import { Cursor, Event } from '../store/cursor.js';
+import { Cursor, Event } from '../store/format/cursor.js';
 import type { Range } from '../store/store.js';
 import { type Fault, readFault } from './fault.js';
 import { ENVELOPE_NAMESPACES, type SoapVersion, versionOf } from './version.js';

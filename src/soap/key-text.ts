@@ -1,5 +1,5 @@
+import type { OutputScope } from '../model/context/output-scope.js';
 import type { QName } from '../model/name.js';
-import type { OutputScope } from '../model/output-scope.js';
 import { mayHoldName, nameIn, prefixesIn, uriOf } from './value-names.js';
 
 /** Changes whenever the same text could come to stand for another message, since keys outlive a release in a store. */

@@ -1,11 +1,11 @@
 import { rangeOf, type StreamBuffer } from '../buffer/stream-buffer.js';
 import type { Attributes } from '../model/attributes.js';
 import { isBlank } from '../model/chars.js';
+import { OutputScope } from '../model/context/output-scope.js';
 import { type QName, XML_NAMESPACE } from '../model/name.js';
-import { OutputScope } from '../model/output-scope.js';
 import { TextFlags } from '../model/receiver.js';
 import type { PathOptions } from '../path/compile.js';
-import { Cursor, Event } from '../store/cursor.js';
+import { Cursor, Event } from '../store/format/cursor.js';
 import { type Envelope, outlineOf } from './envelope.js';
 import { type DefaultNamespace, KeyText, Token } from './key-text.js';
 import { Selection } from './selection.js';

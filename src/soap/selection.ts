@@ -1,7 +1,7 @@
 import type { QName } from '../model/name.js';
 import { compilePath, type PathOptions } from '../path/compile.js';
 import { Matcher } from '../path/matcher.js';
-import type { Cursor } from '../store/cursor.js';
+import type { Cursor } from '../store/format/cursor.js';
 
 /** The elements and attributes that any of some paths select, found as a cursor moves. */
 export class Selection {

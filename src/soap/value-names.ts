@@ -2,8 +2,8 @@
 
 import type { Attributes } from '../model/attributes.js';
 import { isQName, NAME_CHARS, trimSpace } from '../model/chars.js';
+import type { OutputScope } from '../model/context/output-scope.js';
 import { type QName, XML_NAMESPACE, XSI_NAMESPACE } from '../model/name.js';
-import type { OutputScope } from '../model/output-scope.js';
 import { localOf, prefixOf } from '../model/written-names.js';
 import { ENVELOPE_NAMESPACES } from './version.js';
 

@@ -1,9 +1,9 @@
-import { NamespaceScope } from '../model/scope.js';
-import type { Fragment, Range } from './store.js';
+import { NamespaceScope } from '../model/context/scope.js';
+import type { Block, Range } from './store.js';
 
 // What V8 on a 64-bit machine spends on the objects around the bytes.
 const BUFFER_OVERHEAD = 200;
-const FRAGMENT_OVERHEAD = 300;
+const BLOCK_OVERHEAD = 300;
 const SPAN_OVERHEAD = 72;
 const NAME_OVERHEAD = 84;
 const STRING_OVERHEAD = 20;
@@ -16,7 +16,7 @@ interface Footprint {
   names: number;
   binary: number;
   overhead: number;
-  fragments: number;
+  blocks: number;
 }
 
 function sizeOfString(text: string | undefined): number {
@@ -32,12 +32,12 @@ function sizeOfStrings(texts: Iterable<string | undefined>): number {
 
 /** What keeping the range keeps alive. */
 export function footprintOf({ store, context }: Range): Footprint {
-  const footprint = { structure: 0, content: 0, names: 0, binary: 0, overhead: BUFFER_OVERHEAD, fragments: 0 };
-  for (let fragment: Fragment | undefined = store.first; fragment !== undefined; fragment = fragment.next) {
-    footprint.structure += fragment.contentStart;
-    footprint.content += fragment.bytes.length - fragment.contentStart;
-    footprint.overhead += FRAGMENT_OVERHEAD + SPAN_OVERHEAD * fragment.spans.length;
-    footprint.fragments++;
+  const footprint = { structure: 0, content: 0, names: 0, binary: 0, overhead: BUFFER_OVERHEAD, blocks: 0 };
+  for (let block: Block | undefined = store.first; block !== undefined; block = block.next) {
+    footprint.structure += block.contentStart;
+    footprint.content += block.bytes.length - block.contentStart;
+    footprint.overhead += BLOCK_OVERHEAD + SPAN_OVERHEAD * block.spans.length;
+    footprint.blocks++;
   }
   // A stored form that is read in place keeps all of the caller's memory alive, and a small record its whole slab.
   const backing = store.first.bytes.buffer.byteLength;
@@ -49,7 +49,7 @@ export function footprintOf({ store, context }: Range): Footprint {
       for (const value of Object.values(attachment.inherited.values)) strings.add(value);
     } else {
       footprint.binary += (attachment as Uint8Array).length;
-      footprint.overhead += FRAGMENT_OVERHEAD;
+      footprint.overhead += BLOCK_OVERHEAD;
     }
   }
   footprint.names = NAME_OVERHEAD * store.first.names.length + sizeOfStrings(strings);

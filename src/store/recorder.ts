@@ -1,16 +1,16 @@
 import { type Attributes, xmlAttributesOf } from '../model/attributes.js';
 import { isBlank, ownString, type XmlVersion } from '../model/chars.js';
+import { inherit } from '../model/context/inherited.js';
+import { OutputScope } from '../model/context/output-scope.js';
+import { type Binding, NamespaceScope } from '../model/context/scope.js';
 import type { Doctype } from '../model/doctype.js';
-import { inherit } from '../model/inherited.js';
 import type { QName } from '../model/name.js';
-import { OutputScope } from '../model/output-scope.js';
 import { type DocumentInfo, type Locator, type Receiver, TextFlags } from '../model/receiver.js';
-import { type Binding, NamespaceScope } from '../model/scope.js';
-import { Encoder } from './encoder.js';
-import { Op } from './format.js';
-import { recordStartTag } from './record-start-tag.js';
-import { INDENTS } from './records.js';
-import { documentInfo, Extent, type Fragment, Range, wholeOf } from './store.js';
+import { Encoder } from './format/encoder.js';
+import { Op } from './format/opcodes.js';
+import { recordStartTag } from './format/record-start-tag.js';
+import { INDENTS } from './format/records.js';
+import { type Block, documentInfo, Extent, Range, wholeOf } from './store.js';
 
 const INDENT_OPS = new Map(INDENTS.map((text, i) => [text, Op.IndentSpaces + i]));
 const TEXT_FLAGS = Object.values(TextFlags).reduce<number>((all, flag) => all | flag, 0);
@@ -18,7 +18,7 @@ const TEXT_FLAGS = Object.values(TextFlags).reduce<number>((all, flag) => all | 
 interface OpenElement {
   readonly parent: OpenElement | undefined;
   /** Where its start tag begins. */
-  readonly fragment: Fragment;
+  readonly block: Block;
   readonly offset: number;
   readonly char: number;
   readonly declared: readonly Binding[];
@@ -90,17 +90,17 @@ export class Recorder implements Receiver {
     if (this.depth === 0 && this.#document === undefined) this.#enterContext(scope);
     const declared = this.#output.enter(name, attributes, scope);
     if (this.depth++ === 0) this.trees++;
-    const { fragment, structureLength: offset, chars: char } = encoder;
+    const { block, structureLength: offset, chars: char } = encoder;
     this.#locate(this.locator.line, this.locator.column);
     recordStartTag(encoder, name, attributes, declared);
     const xmlAttributes = xmlAttributesOf(attributes);
-    this.#innermost = { parent: this.#innermost, fragment, offset, char, declared, xmlAttributes, inner: undefined };
+    this.#innermost = { parent: this.#innermost, block, offset, char, declared, xmlAttributes, inner: undefined };
   }
 
   /** The innermost open element, as a range that is not readable yet. */
   markOpenElement(): Range {
-    const { parent, fragment, offset, char } = this.#innermost as OpenElement;
-    return new Range(this.encoder.store, fragment, offset, char, Extent.Pending, innerOf(parent, this.#context));
+    const { parent, block, offset, char } = this.#innermost as OpenElement;
+    return new Range(this.encoder.store, block, offset, char, Extent.Pending, innerOf(parent, this.#context));
   }
 
   endElement(): void {

@@ -1,7 +1,7 @@
 const SLAB_BYTES = 1024;
 
 /**
- * Lets a few small fragments share one allocation. Making an `ArrayBuffer` costs more than parsing a small record does,
+ * Lets a few small blocks share one allocation. Making an `ArrayBuffer` costs more than parsing a small record does,
  * and a slab is small enough that a record which outlives its neighbours still keeps little alive.
  */
 export class Slabs {

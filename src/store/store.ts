@@ -1,20 +1,20 @@
 import { ownString, type XmlVersion } from '../model/chars.js';
+import { NamespaceScope } from '../model/context/scope.js';
 import type { QName } from '../model/name.js';
 import type { DocumentInfo } from '../model/receiver.js';
-import { NamespaceScope } from '../model/scope.js';
 
 const NO_BYTES = new Uint8Array(0);
 const NO_SPANS: Span[] = [];
 const NO_ATTACHMENTS: unknown[] = [];
 
-let fragmentCount = 0;
+let blockCount = 0;
 
-/** Where an element ends, kept only when that is not in the fragment where it starts. */
+/** Where an element ends, kept only when that is not in the block where it starts. */
 export class Span {
   /** The offset just past the start tag. */
   readonly start: number;
   /** `undefined` while the element is still being written. */
-  fragment: Fragment | undefined = undefined;
+  block: Block | undefined = undefined;
   offset = 0;
   char = 0;
 
@@ -24,9 +24,9 @@ export class Span {
 }
 
 /** A run of whole events: their structure bytes, then their characters as UTF-8. */
-export class Fragment {
-  /** Tells fragments apart in a cache that must not keep them alive. */
-  readonly serial: number = fragmentCount++;
+export class Block {
+  /** Tells blocks apart in a cache that must not keep them alive. */
+  readonly serial: number = blockCount++;
   bytes: Uint8Array = NO_BYTES;
   /** Where the structure ends and the content begins. */
   contentStart = 0;
@@ -36,7 +36,7 @@ export class Fragment {
   names: readonly QName[];
   /** In order of their starts. */
   spans: Span[] = NO_SPANS;
-  next: Fragment | undefined = undefined;
+  next: Block | undefined = undefined;
   /** How often its content has been decoded, up to the point where that makes it hot. */
   decodings = 0;
 
@@ -44,7 +44,7 @@ export class Fragment {
     this.names = names;
   }
 
-  /** Lets go of all later fragments. A dead fragment that still pointed at them would get them promoted by the collector. */
+  /** Lets go of all later blocks. A dead block that still pointed at them would get them promoted by the collector. */
   unlink(): void {
     this.next = undefined;
     this.spans = NO_SPANS;
@@ -65,9 +65,9 @@ export class Fragment {
   }
 }
 
-/** A chain of fragments, and what is true of them all. Every mark on a buffer shares its store. */
+/** A chain of blocks, and what is true of them all. Every mark on a buffer shares its store. */
 export class Store {
-  first: Fragment;
+  first: Block;
   /** Present exactly when the whole is a document. */
   document: DocumentInfo | undefined = undefined;
   version: XmlVersion = '1.0';
@@ -77,7 +77,7 @@ export class Store {
   /** Whether any name has the `xml` prefix. Without one, no element hands anything down but namespaces. */
   hasXmlNames = false;
 
-  constructor(first: Fragment) {
+  constructor(first: Block) {
     this.first = first;
   }
 
@@ -102,17 +102,17 @@ export const enum Extent {
 /** A part of a store. It needs no end, because the structure says where an element stops. */
 export class Range {
   readonly store: Store;
-  readonly fragment: Fragment;
-  /** The position in the fragment's structure, and in its content in UTF-16 units. */
+  readonly block: Block;
+  /** The position in the block's structure, and in its content in UTF-16 units. */
   readonly offset: number;
   readonly char: number;
   extent: Extent;
   /** What the top-level nodes inherit. */
   readonly context: NamespaceScope;
 
-  constructor(store: Store, fragment: Fragment, offset: number, char: number, extent: Extent, context: NamespaceScope) {
+  constructor(store: Store, block: Block, offset: number, char: number, extent: Extent, context: NamespaceScope) {
     this.store = store;
-    this.fragment = fragment;
+    this.block = block;
     this.offset = offset;
     this.char = char;
     this.extent = extent;

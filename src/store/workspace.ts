@@ -1,8 +1,8 @@
-import { FragmentSize } from './format.js';
+import { BlockSize } from './format/opcodes.js';
 import type { Slabs } from './slabs.js';
 
 /**
- * Scratch memory in which one encoder at a time writes its open fragment, so that a small buffer costs one allocation.
+ * Scratch memory in which one encoder at a time writes its open block, so that a small buffer costs one allocation.
  * An encoder that needs it while another has it moves the other's bytes out first.
  */
 export class Workspace {
@@ -38,9 +38,6 @@ let shared: Workspace | undefined;
 
 /** The workspace of encoders that do not use the kernel's. */
 export function plainWorkspace(): Workspace {
-  shared ??= new Workspace(
-    new Uint8Array(2 * FragmentSize.Structure + 4 * FragmentSize.Content),
-    2 * FragmentSize.Structure,
-  );
+  shared ??= new Workspace(new Uint8Array(2 * BlockSize.Structure + 4 * BlockSize.Content), 2 * BlockSize.Structure);
   return shared;
 }

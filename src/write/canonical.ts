@@ -1,8 +1,8 @@
 import type { Attributes } from '../model/attributes.js';
+import type { Binding, NamespaceScope } from '../model/context/scope.js';
 import { clip, XmlError } from '../model/error.js';
 import { makeName, type QName, XML_NAMESPACE } from '../model/name.js';
 import type { Receiver } from '../model/receiver.js';
-import type { Binding, NamespaceScope } from '../model/scope.js';
 import { declarationName } from '../model/written-names.js';
 import { ATTRIBUTE_ESCAPERS, TEXT_ESCAPERS } from './escape.js';
 

@@ -1,11 +1,11 @@
 import type { Attributes } from '../model/attributes.js';
 import { isBlank } from '../model/chars.js';
+import { OutputScope } from '../model/context/output-scope.js';
+import type { NamespaceScope } from '../model/context/scope.js';
 import type { Doctype } from '../model/doctype.js';
 import { XmlError } from '../model/error.js';
 import { type QName, XMLNS_NAMESPACE } from '../model/name.js';
-import { OutputScope } from '../model/output-scope.js';
 import { type Receiver, TextFlags } from '../model/receiver.js';
-import type { NamespaceScope } from '../model/scope.js';
 import { declarationName } from '../model/written-names.js';
 import { visitAsWritten } from '../model/written-order.js';
 

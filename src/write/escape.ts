@@ -1,5 +1,5 @@
 import type { XmlVersion } from '../model/chars.js';
-import type { Binding } from '../model/scope.js';
+import type { Binding } from '../model/context/scope.js';
 import { declarationName } from '../model/written-names.js';
 
 const NAMED: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;' };

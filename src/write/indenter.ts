@@ -1,12 +1,12 @@
 import type { Attributes } from '../model/attributes.js';
 import { isBlank } from '../model/chars.js';
+import type { NamespaceScope } from '../model/context/scope.js';
 import type { Doctype } from '../model/doctype.js';
 import { type QName, XML_NAMESPACE } from '../model/name.js';
 import { type DocumentInfo, type Locator, type Receiver, TextFlags } from '../model/receiver.js';
-import type { NamespaceScope } from '../model/scope.js';
-import { Cursor, Event } from '../store/cursor.js';
+import { Cursor, Event } from '../store/format/cursor.js';
+import { deliver, locatorOf } from '../store/format/replay.js';
 import { Recorder } from '../store/recorder.js';
-import { deliver, locatorOf } from '../store/replay.js';
 import type { Range } from '../store/store.js';
 import type { WriteOptions } from './serializer.js';
 

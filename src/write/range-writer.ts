@@ -1,11 +1,11 @@
 import { concatBytes } from '../model/bytes.js';
 import type { XmlVersion } from '../model/chars.js';
 import { type Receiver, TextFlags } from '../model/receiver.js';
-import { Cursor, Event } from '../store/cursor.js';
-import { deliver, replay } from '../store/replay.js';
-import { narrow } from '../store/simd/unicode.js';
+import { Cursor, Event } from '../store/format/cursor.js';
+import { deliver, replay } from '../store/format/replay.js';
 import type { Range } from '../store/store.js';
 import { encodeUtf8 } from '../store/utf8.js';
+import { narrow } from '../wasm/unicode/unicode.js';
 import { indentUnit, Layout } from './indenter.js';
 import { printContent } from './printer/printer.js';
 import { PIECE_LENGTH, Serializer, type WriteOptions } from './serializer.js';

@@ -1,12 +1,12 @@
+import { referenceAt } from '../events/checks.js';
 import { type Attributes, attributesOf, listAttributes } from '../model/attributes.js';
 import type { XmlVersion } from '../model/chars.js';
-import { referenceAt } from '../model/checks.js';
+import { type InheritedAttributes, resolveUri } from '../model/context/inherited.js';
+import { OutputScope } from '../model/context/output-scope.js';
+import { NamespaceScope } from '../model/context/scope.js';
 import type { Doctype } from '../model/doctype.js';
-import { type InheritedAttributes, resolveUri } from '../model/inherited.js';
 import { type QName, qname, XML_NAMESPACE } from '../model/name.js';
-import { OutputScope } from '../model/output-scope.js';
 import { type DocumentInfo, type Receiver, TextFlags } from '../model/receiver.js';
-import { NamespaceScope } from '../model/scope.js';
 import { doctypeText } from './doctype.js';
 import { ATTRIBUTE_ESCAPERS, declarationText, type Escaper, NOT_LITERAL, TEXT_ESCAPERS } from './escape.js';
 

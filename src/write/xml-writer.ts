@@ -1,5 +1,5 @@
+import { EventChecker } from '../events/event-checker.js';
 import type { XmlVersion } from '../model/chars.js';
-import { EventChecker } from '../model/event-checker.js';
 import type { Locator } from '../model/receiver.js';
 import { Indenter, indentUnit } from './indenter.js';
 import { Serializer, type WriteOptions } from './serializer.js';

@@ -113,8 +113,8 @@ describe('inputs', () => {
 
   test('a damaged doctype in a stored buffer is found by check', () => {
     const buffer = parse('<!DOCTYPE r><r/>');
-    const { fragment } = rangeOf(buffer);
-    fragment.bytes[fragment.contentStart] = 0x21;
+    const { block } = rangeOf(buffer);
+    block.bytes[block.contentStart] = 0x21;
     expect(run('check', buffer.toBinary())).toMatchObject({ status: 1, stderr: expect.stringMatching(/damaged/) });
   });
 

@@ -1,5 +1,5 @@
 import { NamespaceScope, qname } from '../../src/index.js';
-import { resolveUri } from '../../src/model/inherited.js';
+import { resolveUri } from '../../src/model/context/inherited.js';
 import { xmlErrorOf } from '../support/event-log.js';
 
 const XML = 'http://www.w3.org/XML/1998/namespace';

@@ -1,7 +1,21 @@
 import { tool, useProject } from './project.js';
 
 /** A folder may import from the rows above its own. */
-const ROWS = ['model', 'store', 'path', 'write', 'buffer', 'parse', 'pipeline interop soap cache', 'cli'];
+const ROWS = [
+  'model',
+  'events',
+  'wasm',
+  'store',
+  'path',
+  'write',
+  'buffer',
+  'shape',
+  'parse',
+  'split',
+  'pipeline interop soap cache',
+  'http',
+  'cli',
+];
 const FOLDERS = ROWS.flatMap((row, rank) => row.split(' ').map((name) => ({ name, rank })));
 
 const project = useProject((fresh) => fresh.copy('biome.json'));

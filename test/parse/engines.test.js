@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { parse, parseStream } from '../../src/index.js';
-import { shrinkFragments } from '../../src/store/encoder.js';
+import { shrinkBlocks } from '../../src/store/format/encoder.js';
 import { caseOf } from '../fuzz/cases.cjs';
 import { DocumentWriter } from '../fuzz/documents.cjs';
 import { eventsOf } from '../fuzz/outcome.cjs';
@@ -9,7 +9,7 @@ import { chunksOf, ENGINES, outcome, times } from './support.js';
 
 const randoms = fc.noShrink(fc.noBias(fc.nat()));
 
-afterEach(() => shrinkFragments());
+afterEach(() => shrinkBlocks());
 
 async function expectAgreement(random, { input, options }) {
   const expected = await outcome(input, { ...options, engine: 'js' });
@@ -20,13 +20,13 @@ async function expectAgreement(random, { input, options }) {
 
 describe('both engines, whole and in any chunks', () => {
   test.each([
-    ['ordinary fragments', undefined, false, 200],
+    ['ordinary blocks', undefined, false, 200],
     ['a fragment for each event', 1, false, 100],
-    ['tiny fragments', 24, false, 150],
+    ['tiny blocks', 24, false, 150],
     ['large documents', undefined, true, 12],
   ])('give the same events, stored bytes, warnings and errors, with %s', async (_, size, isLarge, numRuns) => {
     const seen = new Set();
-    shrinkFragments(size);
+    shrinkBlocks(size);
     const property = fc.asyncProperty(randoms, async (seed) => {
       const random = Random.seeded(seed);
       const { error, warnings } = await expectAgreement(random, caseOf(random, { isLarge }));
@@ -44,9 +44,9 @@ describe('both engines, whole and in any chunks', () => {
       fc.constantFrom(...ENGINES),
       (seed, size, engine) => {
         const xml = new DocumentWriter(Random.seeded(seed), false).document();
-        shrinkFragments();
+        shrinkBlocks();
         const expected = eventsOf(parse(xml, { strict: true, engine: 'js' }));
-        shrinkFragments(size);
+        shrinkBlocks(size);
         expect(eventsOf(parse(xml, { strict: true, engine }))).toEqual(expected);
       },
     );

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import fc from 'fast-check';
 import { parse, parseStream, XmlError } from '../../src/index.js';
-import { Content } from '../../src/parse/content.js';
+import { Content } from '../../src/parse/grammar/content.js';
 import { Capacity } from '../../src/parse/kernel/layout.js';
 import { ROOT } from '../support/needs.js';
 

@@ -1,5 +1,5 @@
 import { parse, parseStream } from '../../src/index.js';
-import { Content } from '../../src/parse/content.js';
+import { Content } from '../../src/parse/grammar/content.js';
 import { chunksOf, ENGINES, errorOf, read, times } from './support.js';
 
 const MIB = 2 ** 20;

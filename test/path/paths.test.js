@@ -1,7 +1,7 @@
 import { rangeOf } from '../../src/buffer/stream-buffer.js';
 import { concat, parse, split, XmlError } from '../../src/index.js';
 import { compilePath } from '../../src/path/compile.js';
-import { shrinkFragments } from '../../src/store/encoder.js';
+import { shrinkBlocks } from '../../src/store/format/encoder.js';
 
 const ids = (buffers) => buffers.map((buffer) => buffer.attribute('id'));
 
@@ -14,7 +14,7 @@ function errorOf(call) {
   throw new Error('Nothing was thrown');
 }
 
-afterEach(() => shrinkFragments());
+afterEach(() => shrinkBlocks());
 
 describe('a path that is wrong or outside the subset', () => {
   // The arrow marks where the error must point.
@@ -116,15 +116,15 @@ describe('cost', () => {
   test('no text is decoded unless the path needs it', () => {
     const buffer = parse('<r><a k="v">text</a><b><c>more</c></b></r>');
     // Decoding checks this length, so from here on it throws.
-    rangeOf(buffer).fragment.chars++;
+    rangeOf(buffer).block.chars++;
     expect(buffer.select('/r/a[@k] | //c[1]')).toHaveLength(2);
     expect(() => buffer.select('/r/a[@k="v"]')).toThrow(/damaged/);
   });
 
   test('a subtree that cannot match is not read', () => {
-    shrinkFragments(16);
+    shrinkBlocks(16);
     const buffer = parse(`<r><skipped>${'<x/>'.repeat(100)}</skipped><a id="1"/></r>`);
-    const inside = rangeOf(buffer.first('//x[50]')).fragment;
+    const inside = rangeOf(buffer.first('//x[50]')).block;
     Object.defineProperty(inside, 'bytes', {
       get() {
         throw new Error('The subtree was read');

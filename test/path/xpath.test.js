@@ -2,13 +2,13 @@ import { DOMParser, XMLSerializer } from '@xmldom/xmldom';
 import fc from 'fast-check';
 import xpath from 'xpath';
 import { parse, split } from '../../src/index.js';
-import { shrinkFragments } from '../../src/store/encoder.js';
+import { shrinkBlocks } from '../../src/store/format/encoder.js';
 import { chunksOf, collect } from '../support/records.js';
 import { attributePaths, documents, NAMESPACES, paths, streamablePaths } from './documents.js';
 
 const options = { namespaces: NAMESPACES };
 const evaluate = xpath.useNamespaces(NAMESPACES);
-const fragmentSizes = fc.constantFrom(1, 20, undefined);
+const blockSizes = fc.constantFrom(1, 20, undefined);
 
 const domOf = (xml) => new DOMParser().parseFromString(xml, 'text/xml');
 const numberOf = (node) => Number((node.ownerElement ?? node).getAttribute('n'));
@@ -24,15 +24,15 @@ function outermost(nodes) {
 async function forRandom(somePaths, check) {
   const numRuns = 150;
   let matching = 0;
-  const property = fc.asyncProperty(documents, somePaths, fragmentSizes, async (xml, [ours, theirs], size) => {
-    shrinkFragments(size);
+  const property = fc.asyncProperty(documents, somePaths, blockSizes, async (xml, [ours, theirs], size) => {
+    shrinkBlocks(size);
     if ((await check(xml, ours, theirs)) > 0) matching++;
   });
   await fc.assert(property, { seed: 4, numRuns });
   expect(matching).toBeGreaterThan(numRuns / 5);
 }
 
-afterEach(() => shrinkFragments());
+afterEach(() => shrinkBlocks());
 
 describe('on random documents and paths, in agreement with the xpath package', () => {
   test('select, first and values find the same elements in the same order', () =>

@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { attributesOf, Builder, concat, parse, qname } from '../../src/index.js';
 import { AttemptFeed, attempt, EventBuffer, stripSpace } from '../../src/pipeline/index.js';
-import { shrinkFragments } from '../../src/store/encoder.js';
+import { shrinkBlocks } from '../../src/store/format/encoder.js';
 import { codeOf, EMPTY, eventsOf, fragment, placesOf, richDocument, spy, written } from './support.js';
 
-afterEach(() => shrinkFragments());
+afterEach(() => shrinkBlocks());
 
 function holding(body) {
   const held = new EventBuffer();
@@ -13,8 +13,8 @@ function holding(body) {
 }
 
 describe('EventBuffer', () => {
-  test.each([1, 16, undefined])('replays events and locations any number of times (fragments of %s)', (size) => {
-    shrinkFragments(size);
+  test.each([1, 16, undefined])('replays events and locations any number of times (blocks of %s)', (size) => {
+    shrinkBlocks(size);
     const document = richDocument();
     for (const buffer of [document, document.children(), concat([document.first('//a'), parse('<z/>')])]) {
       const direct = (receiver) => buffer.replay(receiver);
@@ -41,7 +41,7 @@ describe('EventBuffer', () => {
       fc.constantFrom(['startDocument', { version: '1.1' }], ['endDocument'], ['doctype', { name: 'a' }]),
     );
     const holdsExactly = (calls, size) => {
-      shrinkFragments(size);
+      shrinkBlocks(size);
       const direct = (receiver) => {
         for (const [event, ...args] of calls) receiver[event](...args);
       };

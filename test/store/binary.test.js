@@ -2,8 +2,8 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { rangeOf } from '../../src/buffer/stream-buffer.js';
 import { fromBinary, parse, TextFlags } from '../../src/index.js';
-import { Op } from '../../src/store/format.js';
-import { isStartTag, OPERANDS, RecordReader } from '../../src/store/records.js';
+import { Op } from '../../src/store/format/opcodes.js';
+import { isStartTag, OPERANDS, RecordReader } from '../../src/store/format/records.js';
 import { pulled, pushed, readerAt, xmlErrorOf } from '../support/event-log.js';
 import { documentEventsOf, forRandomTrees, xmlOf } from '../support/model-tree.js';
 import { ROOT } from '../support/needs.js';
@@ -128,7 +128,7 @@ describe('files stored by format version 1 still open', () => {
     expect(pushed(buffer).at(-1)).toEqual(['text', '<hr/>', TextFlags.DISABLE_ESCAPING]);
   });
 
-  test('long values, in two fragments', () => {
+  test('long values, in two blocks', () => {
     const xml = `<r wide="${'w'.repeat(300)}"><a huge="${'h'.repeat(65_536)}"/>${'t'.repeat(200)}</r>`;
     expect(fromBinary(readGolden('long')).toString() === xml).toBe(true);
   });
@@ -153,8 +153,7 @@ test('the golden files use every kind of record', () => {
   const used = [];
   for (const name of GOLDEN_NAMES) {
     const { store } = rangeOf(fromBinary(readGolden(name)));
-    for (let fragment = store.first; fragment !== undefined; fragment = fragment.next)
-      used.push(...opcodesOf(fragment));
+    for (let block = store.first; block !== undefined; block = block.next) used.push(...opcodesOf(block));
   }
   expect(new Set(used)).toEqual(new Set(STORED_OPS.map(([name]) => name)));
 });

@@ -1,7 +1,7 @@
 import { parse } from '../../src/index.js';
-import { Cursor } from '../../src/store/cursor.js';
+import { Cursor } from '../../src/store/format/cursor.js';
 import { hotTextOf, noteDecoding } from '../../src/store/hot-text.js';
-import { Fragment } from '../../src/store/store.js';
+import { Block } from '../../src/store/store.js';
 
 test.each(['x', 'я', 'a😀', '😀'])('a short value is read without the long run of %s that follows it', (unit) => {
   const long = unit.repeat(100_000);
@@ -13,11 +13,11 @@ test.each(['x', 'я', 'a😀', '😀'])('a short value is read without the long 
   expect(buffer.text === long).toBe(true);
 });
 
-test('a fragment is decoded three times at most while it is hot', () => {
-  const fragment = new Fragment([]);
+test('a block is decoded three times at most while it is hot', () => {
+  const block = new Block([]);
   const kept = [1, 2, 3].map(() => {
-    noteDecoding(fragment, 'text', 1);
-    return hotTextOf(fragment);
+    noteDecoding(block, 'text', 1);
+    return hotTextOf(block);
   });
   expect(kept).toEqual([undefined, undefined, 'text']);
 });

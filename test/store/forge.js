@@ -1,5 +1,5 @@
 // Takes stored bytes apart and puts them together with right checksums, as docs/format.md describes them.
-import { checksum } from '../../src/store/checksum.js';
+import { checksum } from '../../src/store/stored/checksum.js';
 
 const HEADER = 32;
 
@@ -17,21 +17,21 @@ export function takeApart(stored) {
   const bytes = Buffer.from(stored);
   const tablesStart = bytes.length - bytes.readUInt32LE(16);
   return {
-    fragments: bytes.readUInt32LE(24),
+    blocks: bytes.readUInt32LE(24),
     systemId: bytes.readUInt32LE(28),
     body: bytes.subarray(HEADER, tablesStart),
     tables: bytes.subarray(tablesStart),
   };
 }
 
-export function assemble({ fragments = 1, systemId = 0, body, tables }) {
+export function assemble({ blocks = 1, systemId = 0, body, tables }) {
   const length = HEADER + body.length + tables.length;
-  const covered = Buffer.concat([words(length, tables.length, sumOf(tables), fragments, systemId), body]);
+  const covered = Buffer.concat([words(length, tables.length, sumOf(tables), blocks, systemId), body]);
   return Buffer.concat([Buffer.from('\x89XBF', 'latin1'), words(1, sumOf(covered)), covered, tables]);
 }
 
-/** One stored fragment. */
-export function fragmentOf(structure, content = '', chars = content.length) {
+/** One stored block. */
+export function blockOf(structure, content = '', chars = content.length) {
   const text = Buffer.from(content);
   return Buffer.concat([words(structure.length, text.length, chars), Buffer.from(structure), text]);
 }

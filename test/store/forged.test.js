@@ -1,17 +1,17 @@
 // Bytes whose checksums are right and whose content is wrong.
 import fc from 'fast-check';
 import { Builder, concat, fromBinary, parse, XmlError } from '../../src/index.js';
-import { shrinkFragments } from '../../src/store/encoder.js';
-import { Op } from '../../src/store/format.js';
+import { shrinkBlocks } from '../../src/store/format/encoder.js';
+import { Op } from '../../src/store/format/opcodes.js';
 import { pulled, pushed, xmlErrorOf } from '../support/event-log.js';
-import { assemble, fragmentOf, tablesWith, takeApart } from './forge.js';
+import { assemble, blockOf, tablesWith, takeApart } from './forge.js';
 import { readGolden } from './golden.js';
 
 const A = [Op.StartBare, 0];
 const { End, Stop } = Op;
 const HUGE = [0xff, 0xff, 0xff, 0xff];
 const stored = (structure, content, tables) =>
-  assemble({ body: fragmentOf(structure, content), tables: tablesWith(tables) });
+  assemble({ body: blockOf(structure, content), tables: tablesWith(tables) });
 
 test('bytes put together from the specification alone open', () => {
   expect(fromBinary(stored([Op.Declare, 1, ...A, 2, End, Stop], 'hi')).toString()).toBe('<a xmlns:p="urn:p">hi</a>');
@@ -43,16 +43,16 @@ test.each([
   ['a document with two roots', stored([...A, End, ...A, End, Stop], '', DOCUMENT)],
   ['two doctypes', stored([Op.Doctype, 12, Op.Doctype, 12, ...A, End, Stop], doctype + doctype, DOCUMENT)],
   ['markup as a name', stored([...A, End, Stop], '', { names: ['a><b', 0] })],
-  ['four billion fragments', assemble({ fragments: -1, body: fragmentOf([Stop]), tables: tablesWith() })],
-  ['a system id of 4 GiB', assemble({ systemId: -1, body: fragmentOf([Stop]), tables: tablesWith() })],
+  ['four billion blocks', assemble({ blocks: -1, body: blockOf([Stop]), tables: tablesWith() })],
+  ['a system id of 4 GiB', assemble({ systemId: -1, body: blockOf([Stop]), tables: tablesWith() })],
   [
     'four billion characters',
-    assemble({ body: fragmentOf([Op.Text, ...HUGE, 0x0f, Stop], '', -1), tables: tablesWith() }),
+    assemble({ body: blockOf([Op.Text, ...HUGE, 0x0f, Stop], '', -1), tables: tablesWith() }),
   ],
   [
     'one binary value used twice',
     assemble({
-      body: Buffer.concat([fragmentOf([Op.Binary, 0, 0, Op.Binary, 0, 0, Stop]), Buffer.of(1, 0, 0, 0, 7)]),
+      body: Buffer.concat([blockOf([Op.Binary, 0, 0, Op.Binary, 0, 0, Stop]), Buffer.of(1, 0, 0, 0, 7)]),
       tables: tablesWith({ attachments: [null] }),
     }),
   ],
@@ -69,16 +69,16 @@ describe('fuzzing', () => {
   const SECRET = 'SECRET';
   const RUNS = Number(process.env.FUZZ_RUNS ?? 1600);
 
-  function inTinyFragments() {
-    shrinkFragments(6);
+  function inTinyBlocks() {
+    shrinkBlocks(6);
     const bytes = parse(
       '<a x="é"><b xml:lang="en" xmlns="u">😀<c/>text</b>\n <d><e y="1" z="2"/>語</d></a>',
     ).toBinary();
-    shrinkFragments();
+    shrinkBlocks();
     return bytes;
   }
 
-  const seeds = [...['document', 'mark', 'forest'].map(readGolden), inTinyFragments()];
+  const seeds = [...['document', 'mark', 'forest'].map(readGolden), inTinyBlocks()];
 
   function skipAndFail(buffer) {
     const reader = buffer.reader();

@@ -1,7 +1,7 @@
 import { rangeOf } from '../../src/buffer/stream-buffer.js';
 import { concat, fromBinary, parse } from '../../src/index.js';
-import { Cursor, Event } from '../../src/store/cursor.js';
-import { deliver, locatorOf, replay } from '../../src/store/replay.js';
+import { Cursor, Event } from '../../src/store/format/cursor.js';
+import { deliver, locatorOf, replay } from '../../src/store/format/replay.js';
 import { logger } from '../support/event-log.js';
 import { forRandomTrees, xmlOf } from '../support/model-tree.js';
 import { GOLDEN_NAMES, readGolden } from './golden.js';

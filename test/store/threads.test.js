@@ -21,7 +21,7 @@ test.each(GOLDEN_NAMES)('the shared %s has the same events, and is read in place
   expect(pushed(opened)).toEqual(pushed(buffer));
   const { store } = rangeOf(opened);
   const arrays = store.attachments.filter(ArrayBuffer.isView);
-  for (let fragment = store.first; fragment !== undefined; fragment = fragment.next) arrays.push(fragment.bytes);
+  for (let block = store.first; block !== undefined; block = block.next) arrays.push(block.bytes);
   for (const bytes of arrays) expect(bytes.buffer).toBe(handle.xmlStreamBuffer);
 });
 

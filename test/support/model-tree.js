@@ -1,6 +1,6 @@
 // Random trees as plain objects. What they should give is worked out here, with no help from the library.
 import fc from 'fast-check';
-import { shrinkFragments } from '../../src/store/encoder.js';
+import { shrinkBlocks } from '../../src/store/format/encoder.js';
 
 const XML = 'http://www.w3.org/XML/1998/namespace';
 const PIECES = ['a', 'word', ' ', '\n', '\n  ', '\n\t', '\t', '\r', '<', '>', '&', '"', "'", ']]>', ']'];
@@ -109,16 +109,16 @@ export function elementsOf(node) {
   return 'local' in node ? [node, ...node.children.flatMap(elementsOf)] : [];
 }
 
-/** Runs `check(tree, parseOptions)` on seeded trees, with fragments tiny and whole, with and without locations. */
+/** Runs `check(tree, parseOptions)` on seeded trees, with blocks tiny and whole, with and without locations. */
 export function forRandomTrees(check, numRuns = 120) {
   const sizes = fc.constantFrom(1, 7, 40, undefined);
   const options = fc.record({ locations: fc.boolean(), engine: fc.constantFrom('js', 'wasm') });
   const property = fc.property(trees, sizes, options, (tree, size, parseOptions) => {
-    shrinkFragments(size);
+    shrinkBlocks(size);
     try {
       check(tree, parseOptions);
     } finally {
-      shrinkFragments();
+      shrinkBlocks();
     }
   });
   fc.assert(property, { seed: 20_240, numRuns });

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { rangeOf } from '../../src/buffer/stream-buffer.js';
 import { Builder, parse, TextFlags, XmlWriter } from '../../src/index.js';
-import { Cursor } from '../../src/store/cursor.js';
-import { shrinkFragments } from '../../src/store/encoder.js';
+import { Cursor } from '../../src/store/format/cursor.js';
+import { shrinkBlocks } from '../../src/store/format/encoder.js';
 import { printContent } from '../../src/write/printer/printer.js';
 
 /** `XmlWriter` takes events one by one, and so never uses the printer. */
@@ -36,7 +36,7 @@ const step = fc.oneof(
   fc.constantFrom('', 'a="語"').map((data) => (builder) => builder.processingInstruction('pi', data)),
 );
 
-afterEach(() => shrinkFragments());
+afterEach(() => shrinkBlocks());
 
 test('toString gives what XmlWriter does, for any events, marks and fragment edges', () => {
   fc.assert(
@@ -45,7 +45,7 @@ test('toString gives what XmlWriter does, for any events, marks and fragment edg
       fc.constantFrom(5, 40, 1e6),
       fc.boolean(),
       (steps, size, selfClose) => {
-        shrinkFragments(size);
+        shrinkBlocks(size);
         const builder = new Builder();
         const open = [];
         builder.startElement('root');

@@ -1,8 +1,8 @@
 import { rangeOf, type StreamBuffer } from '../../buffer/stream-buffer.js';
 import { compilePath } from '../../path/compile.js';
 import { Wanted } from '../../path/finder.js';
-import { Cursor, Event } from '../../store/cursor.js';
-import { deliver } from '../../store/replay.js';
+import { Cursor, Event } from '../../store/format/cursor.js';
+import { deliver } from '../../store/format/replay.js';
 import { forEachInput, type Input, inputsOf } from '../input.js';
 import type { ParserFlags } from '../parser-flags.js';
 import { FILE_HELP, type Subcommand } from './subcommand.js';

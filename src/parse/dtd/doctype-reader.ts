@@ -1,11 +1,11 @@
 import type { Doctype, DoctypeChild } from '../../model/doctype.js';
-import { Ascii } from '../ascii.js';
-import type { Entities, Expansion } from '../entities.js';
-import { Fault, NEED_MORE } from '../fault.js';
-import { Place } from '../plain-chars.js';
-import { END, type Scanner } from '../scanner.js';
-import { TokenEnd } from '../token-end.js';
-import type { EntityReference, Values } from '../values.js';
+import { Fault, NEED_MORE } from '../errors/fault.js';
+import { Ascii } from '../grammar/ascii.js';
+import type { Entities, Expansion } from '../grammar/entities.js';
+import { Place } from '../grammar/plain-chars.js';
+import { END, type Scanner } from '../grammar/scanner.js';
+import { TokenEnd } from '../grammar/token-end.js';
+import type { EntityReference, Values } from '../grammar/values.js';
 import { markupDeclaration } from './declarations.js';
 import { Dtd, EXTERNAL_SUBSET } from './dtd.js';
 import { DtdLexer, type ExternalId, INSIDE_DECLARATION, INVALID_DTD, UNREADABLE } from './lexer.js';

@@ -1,14 +1,14 @@
 import { isNcName, isQName, NAME_CHARS, PUBLIC_ID } from '../../model/chars.js';
+import { resolveUri } from '../../model/context/inherited.js';
 import { clip } from '../../model/error.js';
-import { resolveUri } from '../../model/inherited.js';
 import { decodeUtf8 } from '../../store/utf8.js';
-import { Ascii } from '../ascii.js';
-import type { Entities } from '../entities.js';
-import { Fault, NEED_MORE } from '../fault.js';
-import { Place } from '../plain-chars.js';
-import { END, type Scanner, sequenceLength } from '../scanner.js';
-import type { EntityReference, Values } from '../values.js';
-import { invalidName } from '../wording.js';
+import { Fault, NEED_MORE } from '../errors/fault.js';
+import { invalidName } from '../errors/wording.js';
+import { Ascii } from '../grammar/ascii.js';
+import type { Entities } from '../grammar/entities.js';
+import { Place } from '../grammar/plain-chars.js';
+import { END, type Scanner, sequenceLength } from '../grammar/scanner.js';
+import type { EntityReference, Values } from '../grammar/values.js';
 import { type Dtd, type Entity, EXTERNAL_SUBSET } from './dtd.js';
 
 export const INVALID_DTD = 'invalid-dtd';

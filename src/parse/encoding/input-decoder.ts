@@ -1,11 +1,11 @@
 import { asBytes, concatBytes } from '../../model/bytes.js';
 import { clip } from '../../model/error.js';
-import { narrow } from '../../store/simd/unicode.js';
 import { encodeUtf8 } from '../../store/utf8.js';
-import { Ascii } from '../ascii.js';
-import { Fault } from '../fault.js';
-import { isBinaryFormat } from '../not-xml.js';
-import type { Position } from '../position.js';
+import { narrow } from '../../wasm/unicode/unicode.js';
+import { Fault } from '../errors/fault.js';
+import { isBinaryFormat } from '../errors/not-xml.js';
+import type { Position } from '../errors/position.js';
+import { Ascii } from '../grammar/ascii.js';
 import { encodingOf } from './labels.js';
 import { labelOf, NO_LABEL, SIGNATURE_LENGTH, type Signature, signatureOf } from './sniff.js';
 import { encodeMarking, openTranscoder, type Transcoder, UTF_8 } from './transcoders.js';

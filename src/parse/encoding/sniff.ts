@@ -1,7 +1,7 @@
 import { isSpace } from '../../model/chars.js';
 import { decodeUtf8 } from '../../store/utf8.js';
-import { Ascii } from '../ascii.js';
-import { knownDeclaration, MAX_DECLARATION_LENGTH } from '../declaration.js';
+import { Ascii } from '../grammar/ascii.js';
+import { knownDeclaration, MAX_DECLARATION_LENGTH } from '../grammar/declaration.js';
 
 /** What the first bytes prove of the encoding, before any label is read. */
 export interface Signature {

@@ -1,7 +1,7 @@
 import { concatBytes } from '../../model/bytes.js';
 import { encodeUtf8, putCodePoint } from '../../store/utf8.js';
-import { Ascii } from '../ascii.js';
-import type { Position } from '../position.js';
+import type { Position } from '../errors/position.js';
+import { Ascii } from '../grammar/ascii.js';
 import { openCodec } from './codecs-node.js';
 import type { Codec } from './codecs-web.js';
 import { isMultiByte } from './labels.js';

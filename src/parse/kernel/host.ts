@@ -1,8 +1,8 @@
 import { bindingFault } from '../../model/name.js';
 import { declarationOf, type Term } from '../../store/names.js';
 import { decodeUtf8 } from '../../store/utf8.js';
-import type { Content } from '../content.js';
-import { NameSymbol, symbolAt, Use } from '../symbols.js';
+import type { Content } from '../grammar/content.js';
+import { NameSymbol, symbolAt, Use } from '../grammar/symbols.js';
 import { Address, Capacity, Entry, IdBit, Register, Table } from './layout.js';
 
 const DECLARATION = /^xmlns:?([^=\t\n\r ]*)[^"']*.(.*)$/s;

@@ -1,10 +1,10 @@
 import { XmlError } from '../../model/error.js';
-import { instantiate, memoryFor } from '../../store/simd/instantiate.js';
 import { Workspace } from '../../store/workspace.js';
-import type { Content } from '../content.js';
+import { instantiate, memoryFor } from '../../wasm/instantiate.js';
+import type { Counter, Tally } from '../errors/position.js';
+import type { Content } from '../grammar/content.js';
+import type { NameSymbol } from '../grammar/symbols.js';
 import type { Settings } from '../options.js';
-import type { Counter, Tally } from '../position.js';
-import type { NameSymbol } from '../symbols.js';
 import { Host } from './host.js';
 import { Address, Binding, Capacity, Frame, IdBit, Register } from './layout.js';
 import { WASM } from './wasm.generated.js';

@@ -1,5 +1,5 @@
+import { referenceAt } from '../../events/checks.js';
 import { type Attribute, type Attributes, attributesOf, listAttributes } from '../../model/attributes.js';
-import { referenceAt } from '../../model/checks.js';
 
 /** A part of an attribute's value: text, or a reference `&name;` that writers copy as it is. */
 export type ValuePart = string | { readonly reference: string };

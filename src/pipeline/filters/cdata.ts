@@ -1,7 +1,7 @@
 import type { Attributes } from '../../model/attributes.js';
+import type { NamespaceScope } from '../../model/context/scope.js';
 import type { QName } from '../../model/name.js';
 import { type Receiver, TextFlags } from '../../model/receiver.js';
-import type { NamespaceScope } from '../../model/scope.js';
 import { type NameTest, passes } from '../../path/syntax.js';
 import { type NameTests, parseNameTests } from '../name-tests.js';
 import type { ProxyReceiver } from '../proxy-receiver.js';

@@ -1,12 +1,12 @@
+import { EventChecker } from '../../events/event-checker.js';
 import type { Attributes } from '../../model/attributes.js';
 import type { XmlVersion } from '../../model/chars.js';
+import { OutputScope } from '../../model/context/output-scope.js';
+import type { NamespaceScope } from '../../model/context/scope.js';
 import type { Doctype } from '../../model/doctype.js';
 import { clip, XmlError } from '../../model/error.js';
-import { EventChecker } from '../../model/event-checker.js';
 import type { QName } from '../../model/name.js';
-import { OutputScope } from '../../model/output-scope.js';
 import { type DocumentInfo, type Item, type Receiver, TextFlags } from '../../model/receiver.js';
-import type { NamespaceScope } from '../../model/scope.js';
 import { TEXT_ESCAPERS } from '../../write/escape.js';
 import { misplaced, oneOf } from '../errors.js';
 import { flatten, isLoneNode, loneNodeError } from '../items.js';

@@ -1,4 +1,4 @@
-import { EventChecker } from '../../model/event-checker.js';
+import { EventChecker } from '../../events/event-checker.js';
 import type { Locator, Receiver } from '../../model/receiver.js';
 import { Indenter, indentUnit } from '../../write/indenter.js';
 import { runAll } from '../errors.js';

@@ -1,9 +1,9 @@
 import { type Attributes, toAttributes } from '../../model/attributes.js';
 import { isXmlChar, NC_NAME } from '../../model/chars.js';
+import type { NamespaceScope } from '../../model/context/scope.js';
 import { clip } from '../../model/error.js';
 import type { QName } from '../../model/name.js';
 import { type Receiver, TextFlags } from '../../model/receiver.js';
-import type { NamespaceScope } from '../../model/scope.js';
 import { PREDEFINED_ENTITIES } from '../../model/written-names.js';
 import { ProxyReceiver } from '../proxy-receiver.js';
 import { rewriteValues, type ValuePart } from './attribute-values.js';

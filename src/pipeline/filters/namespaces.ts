@@ -1,9 +1,9 @@
 import { StreamBuffer } from '../../buffer/stream-buffer.js';
 import { type Attributes, toAttributes } from '../../model/attributes.js';
+import { OutputScope } from '../../model/context/output-scope.js';
+import { type Binding, NamespaceScope } from '../../model/context/scope.js';
 import { type QName, XSI_NAMESPACE } from '../../model/name.js';
-import { OutputScope } from '../../model/output-scope.js';
 import type { Item, Receiver } from '../../model/receiver.js';
-import { type Binding, NamespaceScope } from '../../model/scope.js';
 import { oneOf } from '../errors.js';
 import { flatten } from '../items.js';
 import { ProxyReceiver } from '../proxy-receiver.js';

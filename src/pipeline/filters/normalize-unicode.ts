@@ -1,7 +1,7 @@
 import { type Attributes, toAttributes } from '../../model/attributes.js';
+import type { NamespaceScope } from '../../model/context/scope.js';
 import type { QName } from '../../model/name.js';
 import { type Receiver, TextFlags } from '../../model/receiver.js';
-import type { NamespaceScope } from '../../model/scope.js';
 import { oneOf } from '../errors.js';
 import type { ProxyReceiver } from '../proxy-receiver.js';
 import { joinText, type Piece, TextRunFilter } from '../text-run-filter.js';

@@ -1,10 +1,10 @@
 import { type Attributes, toAttributes } from '../../model/attributes.js';
 import { isBlank, trimSpace } from '../../model/chars.js';
+import type { InheritedAttributes } from '../../model/context/inherited.js';
+import type { NamespaceScope } from '../../model/context/scope.js';
 import { clip } from '../../model/error.js';
-import type { InheritedAttributes } from '../../model/inherited.js';
 import { type QName, XML_NAMESPACE } from '../../model/name.js';
 import { type Receiver, TextFlags } from '../../model/receiver.js';
-import type { NamespaceScope } from '../../model/scope.js';
 import { passes } from '../../path/syntax.js';
 import { oneOf, specError } from '../errors.js';
 import { type NameTests, parseNameTests, type WrittenTest } from '../name-tests.js';

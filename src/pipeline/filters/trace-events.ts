@@ -1,10 +1,10 @@
 import { StreamBuffer } from '../../buffer/stream-buffer.js';
 import { type Attributes, listAttributes, toAttributes } from '../../model/attributes.js';
+import type { NamespaceScope } from '../../model/context/scope.js';
 import type { Doctype } from '../../model/doctype.js';
 import { clip, printable } from '../../model/error.js';
 import type { QName } from '../../model/name.js';
 import { type DocumentInfo, type Item, type Receiver, TextFlags } from '../../model/receiver.js';
-import type { NamespaceScope } from '../../model/scope.js';
 import { declarationName } from '../../model/written-names.js';
 import { flatten, isAtomic, type SingleItem } from '../items.js';
 import { ProxyReceiver } from '../proxy-receiver.js';

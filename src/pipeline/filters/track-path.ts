@@ -1,8 +1,8 @@
 import type { Attributes } from '../../model/attributes.js';
+import type { NamespaceScope } from '../../model/context/scope.js';
 import { pathOf } from '../../model/error.js';
 import type { QName } from '../../model/name.js';
 import type { Receiver } from '../../model/receiver.js';
-import type { NamespaceScope } from '../../model/scope.js';
 import { ProxyReceiver } from '../proxy-receiver.js';
 
 /** The filter that `trackPath` makes. An element is part of the path during both of its tags. */

@@ -2,7 +2,7 @@
 // biome-ignore-all lint/style/useLiteralEnumMembers: each address follows from the sizes before it
 
 export const enum Room {
-  Fragment = 80_000,
+  Block = 80_000,
   Names = 8192,
   NameLength = 2000,
   Spellings = 1 << 18,
@@ -22,9 +22,9 @@ export const enum Address {
   Spellings = Names + 8 * Room.Names,
   Open = Spellings + Room.Spellings + Room.Slack,
   Declarations = Open + 4 * Room.Depth,
-  Fragment = Declarations + 4 * Room.Declarations,
-  Output = Fragment + Room.Fragment + Room.Slack,
-  End = Output + Room.Output + 6 * Room.Fragment + 4 * Room.NameLength,
+  Block = Declarations + 4 * Room.Declarations,
+  Output = Block + Room.Block + Room.Slack,
+  End = Output + Room.Output + 6 * Room.Block + 4 * Room.NameLength,
 }
 
 /** Why `print` returned. */
@@ -33,7 +33,7 @@ export const enum Status {
   Going,
   Done,
   PieceIsFull,
-  FragmentIsOver,
+  BlockIsOver,
   /** The content has something that only `Serializer` can write. */
   GaveUp,
 }

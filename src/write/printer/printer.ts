@@ -1,9 +1,9 @@
 import type { QName } from '../../model/name.js';
 import { byteOffsetOf, decodeTrusted } from '../../store/content.js';
-import type { Cursor } from '../../store/cursor.js';
-import { instantiate, memoryFor, onFirstUse } from '../../store/simd/instantiate.js';
-import type { Fragment } from '../../store/store.js';
+import type { Cursor } from '../../store/format/cursor.js';
+import type { Block } from '../../store/store.js';
 import { putString } from '../../store/utf8.js';
+import { instantiate, memoryFor, onFirstUse } from '../../wasm/instantiate.js';
 import { declarationText } from '../escape.js';
 import { Address, Room, Status } from './layout.js';
 import { WASM } from './wasm.generated.js';
@@ -40,17 +40,17 @@ class Printer {
   print(cursor: Cursor, selfClose: boolean): string[] | undefined {
     const exports = this.#exports;
     const pieces: string[] = [];
-    let { fragment } = cursor;
-    if (fragment.names.length > Room.Names) return undefined;
-    if (fragment.names !== this.#names) this.#useNames(fragment.names);
+    let { block } = cursor;
+    if (block.names.length > Room.Names) return undefined;
+    if (block.names !== this.#names) this.#useNames(block.names);
     exports.begin(selfClose);
     exports.beginPiece();
-    for (let isLoaded = this.#load(fragment, cursor.offset, cursor.char); isLoaded; ) {
+    for (let isLoaded = this.#load(block, cursor.offset, cursor.char); isLoaded; ) {
       const status = exports.print();
       if (status === Status.GaveUp) break;
-      if (status === Status.FragmentIsOver) {
-        fragment = fragment.next as Fragment;
-        isLoaded = this.#load(fragment, 0, 0);
+      if (status === Status.BlockIsOver) {
+        block = block.next as Block;
+        isLoaded = this.#load(block, 0, 0);
         continue;
       }
       pieces.push(
@@ -62,13 +62,13 @@ class Printer {
     return undefined;
   }
 
-  #load(fragment: Fragment, offset: number, char: number): boolean {
-    const { bytes, names, serial } = fragment;
-    if (bytes.length > Room.Fragment || names !== this.#names) return false;
-    if (serial !== this.#loadedSerial) this.#bytes.set(bytes, Address.Fragment);
+  #load(block: Block, offset: number, char: number): boolean {
+    const { bytes, names, serial } = block;
+    if (bytes.length > Room.Block || names !== this.#names) return false;
+    if (serial !== this.#loadedSerial) this.#bytes.set(bytes, Address.Block);
     this.#loadedSerial = serial;
-    this.#exports.useStructure(Address.Fragment + offset);
-    this.#exports.useContent(Address.Fragment + byteOffsetOf(fragment, char), Address.Fragment + bytes.length);
+    this.#exports.useStructure(Address.Block + offset);
+    this.#exports.useContent(Address.Block + byteOffsetOf(block, char), Address.Block + bytes.length);
     return true;
   }
 

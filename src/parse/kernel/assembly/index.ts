@@ -1,6 +1,6 @@
-// The kernel reads the common tokens of XML 1.0 straight into the open fragment. It has no errors of its own: at
+// The kernel reads the common tokens of XML 1.0 straight into the open block. It has no errors of its own: at
 // anything else, ill-formed or only unusual, it stops before that token, and the TypeScript parser reads it.
-import { Ascii } from '../../ascii';
+import { Ascii } from '../../grammar/ascii';
 import { Address, Register } from '../layout';
 import { forgetGuess } from './keys';
 import { byteAt, get, set } from './memory';
@@ -20,7 +20,7 @@ function token(at: i32): i32 {
   return byte === Ascii.Bang ? section(at) : 0;
 }
 
-/** Reads tokens until the fragment is full, the root has ended, or one must be handed over. */
+/** Reads tokens until the block is full, the root has ended, or one must be handed over. */
 export function run(): void {
   let at = get(Register.Input);
   set(Register.Top, Address.Frames);

@@ -1,4 +1,4 @@
-import { Max, Op } from '../../../store/format';
+import { Max, Op } from '../../../store/format/opcodes';
 import { Address, Entry, IdBit, Register } from '../layout';
 import { prefixOf } from './keys';
 import { get, putVarint, set } from './memory';

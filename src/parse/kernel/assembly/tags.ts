@@ -1,5 +1,5 @@
-import { Max, Op } from '../../../store/format';
-import { Ascii } from '../../ascii';
+import { Max, Op } from '../../../store/format/opcodes';
+import { Ascii } from '../../grammar/ascii';
 import { Address, Entry, Frame, Register, Table } from '../layout';
 import { findKey, findName, lengthOf, prefixOf, standsAt } from './keys';
 import { byteAt, get, set } from './memory';

@@ -1,5 +1,5 @@
-import { Max, Op, TextBit } from '../../../store/format';
-import { Ascii } from '../../ascii';
+import { Max, Op, TextBit } from '../../../store/format/opcodes';
+import { Ascii } from '../../grammar/ascii';
 import { Frame, IdBit, Register } from '../layout';
 import { byteAt, get, putVarint, set } from './memory';
 import { CDATA_STOPS, COMMENT_STOPS, skipSpace, TEXT_STOPS } from './scan';

@@ -1,4 +1,4 @@
-import { Ascii } from '../../ascii';
+import { Ascii } from '../../grammar/ascii';
 import { Address, Register } from '../layout';
 import { get, set } from './memory';
 

@@ -1,4 +1,4 @@
-import { Ascii } from '../../ascii';
+import { Ascii } from '../../grammar/ascii';
 import { Register } from '../layout';
 import { byteAt, get, set } from './memory';
 import { ATTRIBUTE_STOPS, CDATA_STOPS, COMMENT_STOPS, stopsIn } from './scan';

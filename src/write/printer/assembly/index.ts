@@ -1,6 +1,6 @@
 // Prints the content of one element from its records, as `Serializer` would for XML 1.0 with no indenting.
 // Short runs of ASCII are written as little-endian words, with their text beside them.
-import { Op, TextBit } from '../../../store/format';
+import { Op, TextBit } from '../../../store/format/opcodes';
 import { Address, Room, Status } from '../layout';
 import {
   contentEnd,
@@ -162,7 +162,7 @@ function record(op: i32): Status {
     const name = field(2);
     startTag(name, field(2), 2);
   } else if (op === Op.Stop) {
-    return from === contentEnd ? Status.FragmentIsOver : Status.GaveUp;
+    return from === contentEnd ? Status.BlockIsOver : Status.GaveUp;
   } else {
     otherRecord(op);
   }

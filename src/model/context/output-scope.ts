@@ -1,0 +1,130 @@
+import type { Attributes } from '../attributes.js';
+import { clip, XmlError } from '../error.js';
+import { describeName, type QName } from '../name.js';
+import { type Binding, NamespaceScope, NO_BINDINGS } from './scope.js';
+
+const FIRST_SWEEP = 256;
+
+/**
+ * The namespaces that some output has declared so far. For each start tag it works out what to declare, so that
+ * elements keep their meaning when a filter has dropped their ancestors, moved them or renamed them.
+ */
+export class OutputScope {
+  /** By prefix; `''` for one that is no longer bound. */
+  readonly #uris = new Map<string, string>();
+  #sweepAt = FIRST_SWEEP;
+  #defaultUri = '';
+  /** Pairs of a prefix and the URI that it had before. */
+  readonly #undo: string[] = [];
+  readonly #undoLengths: number[] = [];
+  /** For each open element, a scope that the output is known to hold in full. */
+  readonly #covered: (NamespaceScope | undefined)[] = [];
+
+  /** `context` is what the output has in force before its first element. */
+  constructor(context: NamespaceScope = NamespaceScope.EMPTY) {
+    if (context !== NamespaceScope.EMPTY) for (const { prefix, uri } of context.all()) this.#set(prefix, uri);
+    this.#covered.push(context);
+  }
+
+  /** The URI that the output binds `prefix` to, or `''`. */
+  uriOf(prefix: string): string {
+    return prefix === '' ? this.#defaultUri : (this.#uris.get(prefix) ?? '');
+  }
+
+  /** Opens an element. Returns what its tag must declare: its own declarations, and whatever the output lacks. */
+  enter(name: QName, attributes: Attributes, given: NamespaceScope | undefined): readonly Binding[] {
+    const scope = given instanceof NamespaceScope ? given : undefined;
+    const covered = this.#covered[this.#covered.length - 1];
+    const undoLength = this.#undo.length;
+    let declared = NO_BINDINGS;
+    if (scope !== undefined && scope !== covered) {
+      declared = scope.outer === covered ? scope.own : this.#withMissing(scope);
+      this.#bind(declared);
+    }
+    const complete = this.#bindsNames(name, attributes);
+    if (!complete) {
+      this.#unwind(undoLength);
+      declared = this.#withNames(declared, name, attributes);
+      this.#bind(declared);
+    }
+    this.#undoLengths.push(undoLength);
+    this.#covered.push(complete ? (scope?.inner ?? covered) : undefined);
+    return declared;
+  }
+
+  /** Closes the innermost element. */
+  leave(): void {
+    this.#covered.pop();
+    this.#unwind(this.#undoLengths.pop() as number);
+  }
+
+  #withMissing(scope: NamespaceScope): Binding[] {
+    const own = new Set(scope.own.map(({ prefix }) => prefix));
+    const missing = scope.all().filter(({ prefix, uri }) => !own.has(prefix) && this.uriOf(prefix) !== uri);
+    // A default namespace must not leak in either: it would change the meaning of unprefixed names in values.
+    if (this.#defaultUri !== '' && !own.has('') && scope.resolve('') === '') missing.push({ prefix: '', uri: '' });
+    return [...missing, ...scope.own];
+  }
+
+  #binds({ prefix, uri }: QName): boolean {
+    return this.uriOf(prefix) === uri || prefix === 'xml';
+  }
+
+  #bindsNames(name: QName, attributes: Attributes): boolean {
+    for (let i = 0; i < attributes.length; i++) {
+      const attribute = attributes.name(i);
+      if (attribute.uri !== '' && (attribute.prefix === '' || !this.#binds(attribute))) return false;
+    }
+    return this.#binds(name);
+  }
+
+  /** Names win over the scope that came with them. */
+  #withNames(declared: readonly Binding[], name: QName, attributes: Attributes): Binding[] {
+    const needed = new Map([[name.prefix, name.uri]]);
+    for (let i = 0; i < attributes.length; i++) {
+      const attribute = attributes.name(i);
+      if (attribute.uri === '') continue;
+      const details = { element: name, attribute };
+      if (attribute.prefix === '') {
+        throw new XmlError('invalid-name', `The attribute ${describeName(attribute)} needs a prefix`, details);
+      }
+      if ((needed.get(attribute.prefix) ?? attribute.uri) !== attribute.uri) {
+        const reason = `The prefix "${clip(attribute.prefix)}" stands for two namespaces on ${describeName(name)}`;
+        throw new XmlError('prefix-conflict', reason, details);
+      }
+      needed.set(attribute.prefix, attribute.uri);
+    }
+    const all = new Map(declared.map(({ prefix, uri }) => [prefix, uri]));
+    for (const [prefix, uri] of needed) {
+      if (prefix !== 'xml' && (all.get(prefix) ?? this.uriOf(prefix)) !== uri) all.set(prefix, uri);
+    }
+    return Array.from(all, ([prefix, uri]) => ({ prefix, uri }));
+  }
+
+  #bind(declared: readonly Binding[]): void {
+    if (this.#uris.size > this.#sweepAt) this.#sweep();
+    for (const { prefix, uri } of declared) {
+      this.#undo.push(prefix, this.uriOf(prefix));
+      this.#set(prefix, uri);
+    }
+  }
+
+  #unwind(length: number): void {
+    const undo = this.#undo;
+    while (undo.length > length) {
+      const uri = undo.pop() as string;
+      this.#set(undo.pop() as string, uri);
+    }
+  }
+
+  #set(prefix: string, uri: string): void {
+    if (prefix === '') this.#defaultUri = uri;
+    else this.#uris.set(prefix, uri);
+  }
+
+  /** Unbound prefixes go in batches: in V8, deleting and adding one key over and over costs time with the map's size. */
+  #sweep(): void {
+    for (const [prefix, uri] of this.#uris) if (uri === '') this.#uris.delete(prefix);
+    this.#sweepAt = 2 * this.#uris.size + FIRST_SWEEP;
+  }
+}

@@ -1,0 +1,156 @@
+import { asBytes } from '../../model/bytes.js';
+import type { XmlInput } from '../encoding/input-decoder.js';
+
+/** XML that arrives in chunks: a Node or web stream, or any iterable of bytes or strings. A whole input will do too. */
+export type XmlSource = XmlInput | ReadableStream<XmlInput> | AsyncIterable<XmlInput> | Iterable<XmlInput>;
+
+/** No more than this is parsed in one go, so that memory stays flat however large the chunks are. */
+const SLICE_LENGTH = 1 << 16;
+
+type Result = IteratorResult<XmlInput, unknown>;
+
+interface Chunks {
+  next(): Result | Promise<Result>;
+  /** `isReading` says that a call of `next` has not settled. */
+  close(isReading: boolean, reason: unknown): unknown;
+}
+
+interface NodeStream extends AsyncIterable<XmlInput> {
+  on(event: 'error', listener: () => void): unknown;
+  read(): XmlInput | null;
+  destroy(): unknown;
+}
+
+function ignore(): void {}
+
+function isNodeStream(source: Partial<NodeStream>): source is NodeStream {
+  return [source.on, source.read, source.destroy, source[Symbol.asyncIterator]].every((m) => typeof m === 'function');
+}
+
+function nodeChunks(stream: NodeStream): Chunks {
+  const iterator = stream[Symbol.asyncIterator]();
+  let hasBegun = false;
+  let failure: { readonly error: unknown } | undefined;
+  // The iterator listens only from its first read on, and until then an error would end the process.
+  stream.on('error', ignore);
+  return {
+    async next(): Promise<Result> {
+      hasBegun = true;
+      try {
+        if (failure === undefined) return await iterator.next();
+      } catch (error) {
+        failure = { error };
+      }
+      // The iterator drops what a failed stream has buffered, although that came before the fault.
+      const value = stream.read();
+      if (value === null) throw failure.error;
+      return { value, done: false };
+    },
+    async close(isReading): Promise<void> {
+      // The iterator goes first, since it spares the socket of a server's request, so that a reply can still be sent.
+      // But it closes nothing before its first read, or during one.
+      if (hasBegun && !isReading) await iterator.return?.();
+      stream.destroy();
+    },
+  };
+}
+
+function webChunks(stream: ReadableStream<XmlInput>): Chunks {
+  const reader = stream.getReader();
+  return {
+    async next(): Promise<Result> {
+      const result = await reader.read();
+      if (result.done) reader.releaseLock();
+      return result;
+    },
+    close(_isReading, reason): void {
+      // Not awaited: for one branch of a tee, it settles only when the other is done too.
+      reader.cancel(reason).catch(ignore);
+      reader.releaseLock();
+    },
+  };
+}
+
+function chunksOf(source: XmlSource): Chunks {
+  const many = typeof source === 'string' || asBytes(source) !== undefined ? [source] : (source ?? {});
+  const stream = many as Partial<ReadableStream<XmlInput> & NodeStream & Iterable<XmlInput>>;
+  if (typeof stream.getReader === 'function') return webChunks(stream as ReadableStream<XmlInput>);
+  if (isNodeStream(stream)) return nodeChunks(stream);
+  const iterator = stream[Symbol.asyncIterator]?.() ?? stream[Symbol.iterator]?.();
+  if (iterator === undefined) {
+    const hint =
+      typeof many !== 'object'
+        ? ''
+        : 'body' in many
+          ? '; pass its body'
+          : 'stream' in many
+            ? '; pass its stream()'
+            : '';
+    throw new TypeError(`The source must be a string, bytes, a stream, or an iterable of strings or bytes${hint}`);
+  }
+  return { next: () => iterator.next(), close: () => iterator.return?.() };
+}
+
+/** Reads a source in slices, one at a time, and closes it if the reader stops early. */
+export class SourceReader {
+  readonly #signal: AbortSignal | undefined;
+  readonly #chunks: Chunks;
+  #rest: string | Uint8Array = '';
+  #isDone = false;
+  /** Ends the read that is under way. */
+  #interrupt: ((nothing: undefined) => void) | undefined = undefined;
+  readonly #onAbort = (): void => void this.close();
+
+  constructor(source: XmlSource, signal: AbortSignal | undefined) {
+    this.#signal = signal;
+    this.#chunks = chunksOf(source);
+    signal?.addEventListener('abort', this.#onAbort);
+  }
+
+  /** The next slice, or `undefined` at the end or once closed. */
+  async read(): Promise<string | Uint8Array | undefined> {
+    this.#signal?.throwIfAborted();
+    while (this.#rest.length === 0) {
+      const result = this.#isDone ? undefined : await this.#next();
+      this.#signal?.throwIfAborted();
+      if (result === undefined || result.done) {
+        this.#isDone = true;
+        return undefined;
+      }
+      const chunk = typeof result.value === 'string' ? result.value : asBytes(result.value);
+      if (chunk === undefined) throw new TypeError(`A stream must give strings or bytes, not ${typeof result.value}`);
+      this.#rest = chunk;
+    }
+    const rest = this.#rest;
+    this.#rest = typeof rest === 'string' ? rest.slice(SLICE_LENGTH) : rest.subarray(SLICE_LENGTH);
+    return typeof rest === 'string' ? rest.slice(0, SLICE_LENGTH) : rest.subarray(0, SLICE_LENGTH);
+  }
+
+  /** Never fails, and never waits for a source that has stalled. */
+  async close(): Promise<void> {
+    this.#signal?.removeEventListener('abort', this.#onAbort);
+    this.#rest = '';
+    if (this.#isDone) return;
+    this.#isDone = true;
+    const interrupt = this.#interrupt;
+    const closing = this.#closeSource(interrupt !== undefined).catch(ignore);
+    if (interrupt === undefined) await closing;
+    else interrupt(undefined);
+  }
+
+  async #closeSource(isReading: boolean): Promise<void> {
+    await this.#chunks.close(isReading, this.#signal?.reason);
+  }
+
+  async #next(): Promise<Result | undefined> {
+    try {
+      return await new Promise<Result | undefined>((resolve, reject) => {
+        // Not a new function: V8 puts one that is assigned to a property in old space, where it would keep the chunk.
+        this.#interrupt = resolve;
+        Promise.resolve(this.#chunks.next()).then(resolve, reject);
+      });
+    } finally {
+      this.#interrupt = undefined;
+    }
+  }
+}

@@ -1,0 +1,132 @@
+import { NO_ATTRIBUTES } from '../../model/attributes.js';
+import type { XmlVersion } from '../../model/chars.js';
+import type { Locator, Receiver } from '../../model/receiver.js';
+import { documentInfo, type Range } from '../store.js';
+import { Cursor, Event } from './cursor.js';
+import { Op } from './opcodes.js';
+import { INDENTS } from './records.js';
+
+class CursorLocator implements Locator {
+  readonly #cursor: Cursor;
+  readonly systemId: string | undefined;
+  readonly version: XmlVersion;
+
+  constructor(cursor: Cursor) {
+    this.#cursor = cursor;
+    this.systemId = cursor.store.systemId;
+    this.version = cursor.store.version;
+  }
+
+  get line(): number | undefined {
+    return this.#cursor.line;
+  }
+
+  get column(): number | undefined {
+    return this.#cursor.column;
+  }
+}
+
+/** A locator that follows the cursor. */
+export function locatorOf(cursor: Cursor): Locator {
+  return new CursorLocator(cursor);
+}
+
+/** Sends the cursor's current event to a receiver. */
+export function deliver(cursor: Cursor, event: Event, receiver: Receiver): void {
+  switch (event) {
+    case Event.StartElement:
+      receiver.startElement?.(cursor.element, cursor.attributes, cursor.scope);
+      break;
+    case Event.EndElement:
+      receiver.endElement?.(cursor.element);
+      break;
+    case Event.Text:
+      receiver.text?.(cursor.value, cursor.flags);
+      break;
+    case Event.Binary:
+      if (receiver.binary !== undefined) receiver.binary(new Uint8Array(cursor.attachment as Uint8Array), cursor.value);
+      else if ((cursor.attachment as Uint8Array).length > 0) receiver.text?.(cursor.base64, 0);
+      break;
+    case Event.Comment:
+      receiver.comment?.(cursor.value);
+      break;
+    case Event.Instruction:
+      receiver.processingInstruction?.(cursor.target, cursor.value);
+      break;
+    case Event.Doctype:
+      receiver.doctype?.(cursor.doctype);
+      break;
+    case Event.StartEntity:
+      receiver.startEntity?.(cursor.value);
+      break;
+    case Event.EndEntity:
+      receiver.endEntity?.(cursor.value);
+      break;
+    case Event.SkippedEntity:
+      receiver.skippedEntity?.(cursor.value);
+      break;
+  }
+}
+
+/**
+ * Delivers plain tags and short text with the position in locals, and stops at the first record that needs the
+ * cursor. It repeats a part of `Cursor.next` because that makes a replay markedly faster.
+ */
+function deliverCommonRecords(cursor: Cursor, receiver: Receiver): void {
+  const { bytes, names, open, attributes, inner } = cursor;
+  const wantsText = receiver.text !== undefined;
+  const floor = Math.max(cursor.frameDepth, 1);
+  let { offset, char, depth } = cursor;
+  let content = '';
+  for (;;) {
+    const op = bytes[offset];
+    if (op < Op.IndentSpaces) {
+      if (wantsText) {
+        if (char + op > content.length) content = cursor.content(char + op);
+        receiver.text?.(content.substring(char, char + op), 0);
+      }
+      char += op;
+      offset++;
+    } else if (op < Op.StartBare) {
+      receiver.text?.(INDENTS[op - Op.IndentSpaces], 0);
+      offset++;
+    } else if (op < Op.StartNarrow) {
+      const name = names[((op - Op.StartBare) << 8) | bytes[offset + 1]];
+      open[depth++] = name;
+      offset += 2;
+      receiver.startElement?.(name, NO_ATTRIBUTES, inner);
+    } else if (op < Op.End) {
+      const name = names[((op & 3) << 8) | bytes[offset + 1]];
+      const count = ((op - Op.StartNarrow) >> 2) + 1;
+      open[depth++] = name;
+      attributes.point(count, offset + 2, 1, char, undefined);
+      offset += 2 + 2 * count;
+      char += bytes[offset - 1];
+      receiver.startElement?.(name, attributes, inner);
+    } else if (op <= Op.EndEmpty && depth > floor) {
+      depth--;
+      offset++;
+      receiver.endElement?.(open[depth]);
+    } else {
+      break;
+    }
+  }
+  cursor.offset = offset;
+  cursor.char = char;
+  cursor.depth = depth;
+}
+
+/** Sends every event of a range to a receiver, as a document if `framed`. */
+export function replay(range: Range, receiver: Receiver, framed: boolean): void {
+  const cursor = new Cursor(range);
+  const { store } = range;
+  receiver.setLocator?.(locatorOf(cursor));
+  if (framed) receiver.startDocument?.(range.document ?? documentInfo({ version: store.version }, store.systemId));
+  for (let event = cursor.next(); event !== Event.None; event = cursor.next()) {
+    // Only a document has a doctype, and only a fragment has white space beside its root.
+    const isLeftOut = framed ? event === Event.Text && cursor.depth === 0 : event === Event.Doctype;
+    if (!isLeftOut) deliver(cursor, event, receiver);
+    if (cursor.depth > 0 && cursor.line === undefined) deliverCommonRecords(cursor, receiver);
+  }
+  if (framed) receiver.endDocument?.();
+}

@@ -1,0 +1,90 @@
+import {
+  type AttributeDetails,
+  type Attributes,
+  noSuchAttribute,
+  type TypeAnnotation,
+} from '../../model/attributes.js';
+import type { QName } from '../../model/name.js';
+import { readField } from './records.js';
+
+/** What the view reads from: the block that a cursor is in. */
+interface Source {
+  readonly bytes: Uint8Array;
+  readonly names: readonly QName[];
+  content(end: number): string;
+}
+
+/** Details by attribute index plus one. Entry 0 holds the element's annotation. */
+export type TagDetails = (AttributeDetails | undefined)[];
+
+/** The attributes of a start tag, read in place. A value becomes a string only when it is asked for. */
+export class StoredAttributes implements Attributes {
+  readonly #source: Source;
+  #length = 0;
+  #fields = 0;
+  #width = 1;
+  #char = 0;
+  #details: TagDetails | undefined = undefined;
+
+  constructor(source: Source) {
+    this.#source = source;
+  }
+
+  get length(): number {
+    return this.#length;
+  }
+
+  get elementAnnotation(): TypeAnnotation | undefined {
+    return this.#details?.[0]?.annotation;
+  }
+
+  name(index: number): QName {
+    const { bytes, names } = this.#source;
+    const field = this.#fieldOf(index);
+    return names[this.#width === 1 ? bytes[field] : readField(bytes, field, this.#width)];
+  }
+
+  value(index: number): string {
+    const field = this.#fieldOf(index);
+    if (this.#width !== 1) return this.#wideValue(index, field);
+    const source = this.#source;
+    const { bytes } = source;
+    const char = this.#char;
+    const end = char + bytes[field + 1];
+    return source.content(end).substring(index === 0 ? char : char + bytes[field - 1], end);
+  }
+
+  get(local: string, uri = ''): string | undefined {
+    for (let i = 0; i < this.#length; i++) {
+      const name = this.name(i);
+      if (name.local === local && name.uri === uri) return this.value(i);
+    }
+    return undefined;
+  }
+
+  details(index: number): AttributeDetails | undefined {
+    return this.#details?.[index + 1];
+  }
+
+  /** @internal Moves the view to another tag. */
+  point(length: number, fields: number, width: number, char: number, details: TagDetails | undefined): void {
+    this.#length = length;
+    this.#fields = fields;
+    this.#width = width;
+    this.#char = char;
+    this.#details = details;
+  }
+
+  #wideValue(index: number, field: number): string {
+    const source = this.#source;
+    const width = this.#width;
+    const start = index === 0 ? 0 : readField(source.bytes, field - width, width);
+    const end = this.#char + readField(source.bytes, field + width, width);
+    return source.content(end).substring(this.#char + start, end);
+  }
+
+  #fieldOf(index: number): number {
+    if (!(index >= 0 && index < this.#length)) throw noSuchAttribute(index, this.#length);
+    return this.#fields + 2 * this.#width * index;
+  }
+}

@@ -1,0 +1,35 @@
+import { fromBase64 } from '../model/bytes.js';
+
+const PAGE_BYTES = 1 << 16;
+
+/** A memory that never grows, so that views of it stay valid. It throws where there is no WebAssembly. */
+export function memoryFor(bytes: number): WebAssembly.Memory {
+  const pages = Math.ceil(bytes / PAGE_BYTES);
+  return new WebAssembly.Memory({ initial: pages, maximum: pages });
+}
+
+/** Starts an embedded module. It throws where WebAssembly or SIMD is missing or forbidden. */
+export function instantiate<Exports>(
+  base64: string,
+  memory: WebAssembly.Memory,
+  host: Record<string, (...numbers: number[]) => number> = {},
+): Exports {
+  const module = new WebAssembly.Module(fromBase64(base64) as Uint8Array<ArrayBuffer>);
+  return new WebAssembly.Instance(module, { env: { memory }, host }).exports as Exports;
+}
+
+/** Starts something on first use. Where it cannot start, it is not tried again, and every call gives `undefined`. */
+export function onFirstUse<Started>(start: () => Started | undefined): () => Started | undefined {
+  let hasTried = false;
+  let started: Started | undefined;
+  return () => {
+    if (hasTried) return started;
+    hasTried = true;
+    try {
+      started = start();
+    } catch {
+      // The caller has a way to do without it.
+    }
+    return started;
+  };
+}
