@@ -1,9 +1,9 @@
 #!/usr/bin/env node
 import { CommanderError } from 'commander';
 import { ClosedPipe, Exit } from './failure.js';
-import { withIndentWidths } from './format.js';
-import { report } from './messages.js';
-import { stdout } from './output.js';
+import { withIndentWidths } from './flags/format.js';
+import { report } from './output/messages.js';
+import { stdout } from './output/output.js';
 import { createProgram } from './program.js';
 
 async function main(args: readonly string[]): Promise<void> {

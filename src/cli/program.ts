@@ -8,8 +8,8 @@ import { print } from './commands/print.js';
 import { select } from './commands/select.js';
 import { split } from './commands/split.js';
 import { stats } from './commands/stats.js';
-import { stdout } from './output.js';
-import { addParserFlags } from './parser-flags.js';
+import { addParserFlags } from './flags/parser.js';
+import { stdout } from './output/output.js';
 
 const SUBCOMMANDS = [check, select, split, print, pack, stats];
 

@@ -1,6 +1,6 @@
 import { symlinkSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
-import { folderResolver } from '../../src/cli/dtd-folder.js';
+import { folderResolver } from '../../src/cli/input/dtd-folder.js';
 import { parse } from '../../src/index.js';
 import { folderWith, printed } from './run.js';
 

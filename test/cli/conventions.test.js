@@ -4,7 +4,7 @@ import { closeSync, existsSync, openSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { rangeOf } from '../../src/buffer/stream-buffer.js';
-import { Progress } from '../../src/cli/progress.js';
+import { Progress } from '../../src/cli/output/progress.js';
 import { parse } from '../../src/index.js';
 import { describeWith, hasCommand, ROOT } from '../support/needs.js';
 import { CLI, folderWith, ORDERS, printed } from './run.js';

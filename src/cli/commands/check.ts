@@ -3,8 +3,8 @@ import { compilePath } from '../../path/compile.js';
 import { Wanted } from '../../path/finder.js';
 import { Cursor, Event } from '../../store/format/cursor.js';
 import { deliver } from '../../store/format/replay.js';
-import { forEachInput, type Input, inputsOf } from '../input.js';
-import type { ParserFlags } from '../parser-flags.js';
+import type { ParserFlags } from '../flags/parser.js';
+import { forEachInput, type Input, inputsOf } from '../input/input.js';
 import { FILE_HELP, type Subcommand } from './subcommand.js';
 
 /** Loading leaves a stored buffer's text and doctype unread until they are needed. */

@@ -1,9 +1,9 @@
 import { realpathSync, type Stats, statSync, writeFileSync } from 'node:fs';
-import { AtomicFile, alreadyExists, exists } from '../atomic-file.js';
 import { attempt, Exit, Failure } from '../failure.js';
-import { forEachInput, type Input, inputsOf } from '../input.js';
-import { STDOUT_IS_TERMINAL, stdout } from '../output.js';
-import type { ParserFlags } from '../parser-flags.js';
+import type { ParserFlags } from '../flags/parser.js';
+import { forEachInput, type Input, inputsOf } from '../input/input.js';
+import { AtomicFile, alreadyExists, exists } from '../output/atomic-file.js';
+import { STDOUT_IS_TERMINAL, stdout } from '../output/output.js';
 import { FILE_HELP, type Subcommand } from './subcommand.js';
 
 interface PackFlags extends ParserFlags {

@@ -1,7 +1,14 @@
-import { addCanonicalFlags, addJsonFlags, addXmlFlags, type FormatFlags, formatOf, writeOptionsOf } from '../format.js';
-import { forEachInput, inputsOf } from '../input.js';
-import { STDOUT_IS_TERMINAL, stdout } from '../output.js';
-import type { ParserFlags } from '../parser-flags.js';
+import {
+  addCanonicalFlags,
+  addJsonFlags,
+  addXmlFlags,
+  type FormatFlags,
+  formatOf,
+  writeOptionsOf,
+} from '../flags/format.js';
+import type { ParserFlags } from '../flags/parser.js';
+import { forEachInput, inputsOf } from '../input/input.js';
+import { STDOUT_IS_TERMINAL, stdout } from '../output/output.js';
 import { FILE_HELP, type Subcommand } from './subcommand.js';
 
 async function run(files: string[], flags: ParserFlags & FormatFlags): Promise<void> {

@@ -2,10 +2,17 @@ import { Option } from 'commander';
 import { bufferOf } from '../../buffer/stream-buffer.js';
 import { compilePath, type Path } from '../../path/compile.js';
 import { Wanted } from '../../path/finder.js';
-import { addCanonicalFlags, addJsonFlags, addXmlFlags, type Format, type FormatFlags, formatOf } from '../format.js';
-import { forEachInput, inputsOf } from '../input.js';
-import { stdout } from '../output.js';
-import type { ParserFlags } from '../parser-flags.js';
+import {
+  addCanonicalFlags,
+  addJsonFlags,
+  addXmlFlags,
+  type Format,
+  type FormatFlags,
+  formatOf,
+} from '../flags/format.js';
+import type { ParserFlags } from '../flags/parser.js';
+import { forEachInput, inputsOf } from '../input/input.js';
+import { stdout } from '../output/output.js';
 import { FILE_HELP, type Subcommand } from './subcommand.js';
 
 interface SelectFlags extends ParserFlags, FormatFlags {

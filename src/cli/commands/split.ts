@@ -3,12 +3,12 @@ import { isNcName } from '../../model/chars.js';
 import { compilePath } from '../../path/compile.js';
 import { Wanted } from '../../path/finder.js';
 import { Exit, Failure } from '../failure.js';
-import { positiveInteger } from '../flag-values.js';
-import { addXmlFlags, type FormatFlags, writeOptionsOf } from '../format.js';
-import { forEachInput, inputsOf } from '../input.js';
-import { note } from '../messages.js';
-import type { ParserFlags } from '../parser-flags.js';
-import { RecordFiles } from '../record-files.js';
+import { addXmlFlags, type FormatFlags, writeOptionsOf } from '../flags/format.js';
+import type { ParserFlags } from '../flags/parser.js';
+import { positiveInteger } from '../flags/values.js';
+import { forEachInput, inputsOf } from '../input/input.js';
+import { note } from '../output/messages.js';
+import { RecordFiles } from '../output/record-files.js';
 import { FILE_HELP, type Subcommand } from './subcommand.js';
 
 interface SplitFlags extends ParserFlags, FormatFlags {

@@ -1,9 +1,9 @@
 import { rangeOf, type StreamBuffer } from '../../buffer/stream-buffer.js';
 import { printable } from '../../model/error.js';
 import { footprintOf } from '../../store/footprint.js';
-import { forEachInput, type Input, inputsOf, nameOf } from '../input.js';
-import { stdout } from '../output.js';
-import type { ParserFlags } from '../parser-flags.js';
+import type { ParserFlags } from '../flags/parser.js';
+import { forEachInput, type Input, inputsOf, nameOf } from '../input/input.js';
+import { stdout } from '../output/output.js';
 import { FILE_HELP, type Subcommand } from './subcommand.js';
 
 interface Counts {

@@ -1,6 +1,6 @@
 import { writeSync } from 'node:fs';
 import { isatty } from 'node:tty';
-import { ClosedPipe, codeOf, systemFailure } from './failure.js';
+import { ClosedPipe, codeOf, systemFailure } from '../failure.js';
 import { progress } from './progress.js';
 
 const STDOUT = 1;

@@ -1,5 +1,5 @@
-import { printable, XmlError } from '../model/error.js';
-import { Exit, Failure } from './failure.js';
+import { printable, XmlError } from '../../model/error.js';
+import { Exit, Failure } from '../failure.js';
 import { progress } from './progress.js';
 
 /** The library's advice names its options. These say the same in flags. */

@@ -1,11 +1,11 @@
 import { mkdirSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { bufferOf } from '../buffer/stream-buffer.js';
-import type { Range } from '../store/store.js';
-import type { WriteOptions } from '../write/serializer.js';
-import { XmlWriter } from '../write/xml-writer.js';
+import { bufferOf } from '../../buffer/stream-buffer.js';
+import type { Range } from '../../store/store.js';
+import type { WriteOptions } from '../../write/serializer.js';
+import { XmlWriter } from '../../write/xml-writer.js';
+import { attempt } from '../failure.js';
 import { AtomicFile, alreadyExists } from './atomic-file.js';
-import { attempt } from './failure.js';
 
 /** Enough that names sort in the order of the records. */
 const DIGITS = 8;

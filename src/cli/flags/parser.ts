@@ -1,13 +1,13 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { isNcName } from '../model/chars.js';
-import { XmlError } from '../model/error.js';
-import { DEFAULT_LIMITS, type Limits, resolveLimits } from '../model/limits.js';
-import { type ParseOptions, type Repair, settingsOf } from '../parse/options.js';
-import { parse } from '../parse/parse.js';
-import { folderResolver } from './dtd-folder.js';
-import { Exit, Failure } from './failure.js';
-import { checked, pairOf } from './flag-values.js';
-import { note } from './messages.js';
+import { isNcName } from '../../model/chars.js';
+import { XmlError } from '../../model/error.js';
+import { DEFAULT_LIMITS, type Limits, resolveLimits } from '../../model/limits.js';
+import { type ParseOptions, type Repair, settingsOf } from '../../parse/options.js';
+import { parse } from '../../parse/parse.js';
+import { Exit, Failure } from '../failure.js';
+import { folderResolver } from '../input/dtd-folder.js';
+import { note } from '../output/messages.js';
+import { checked, pairOf } from './values.js';
 
 /** The flags that every subcommand has. */
 export interface ParserFlags {

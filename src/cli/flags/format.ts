@@ -1,13 +1,13 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import type { StreamBuffer } from '../buffer/stream-buffer.js';
-import { isNcName } from '../model/chars.js';
-import { compilePath } from '../path/compile.js';
-import { CanonicalWriter } from '../write/canonical.js';
-import type { WriteOptions } from '../write/serializer.js';
-import { Exit, Failure } from './failure.js';
-import { collect, pairOf } from './flag-values.js';
-import { writeJson } from './json.js';
-import type { Output } from './output.js';
+import type { StreamBuffer } from '../../buffer/stream-buffer.js';
+import { isNcName } from '../../model/chars.js';
+import { compilePath } from '../../path/compile.js';
+import { CanonicalWriter } from '../../write/canonical.js';
+import type { WriteOptions } from '../../write/serializer.js';
+import { Exit, Failure } from '../failure.js';
+import { writeJson } from '../output/json.js';
+import type { Output } from '../output/output.js';
+import { collect, pairOf } from './values.js';
 
 /** The flags that say how a buffer is written. Each subcommand has some of them. */
 export interface FormatFlags {

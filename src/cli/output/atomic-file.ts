@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { closeSync, fsyncSync, linkSync, lstatSync, openSync, renameSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { attempt, Exit, Failure } from './failure.js';
+import { attempt, Exit, Failure } from '../failure.js';
 import { Output, writeAll } from './output.js';
 
 const SIGNALS = ['SIGINT', 'SIGTERM'] as const;

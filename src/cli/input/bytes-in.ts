@@ -1,10 +1,10 @@
 import { createReadStream, fstatSync, openSync } from 'node:fs';
 import { pipeline, type Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
-import { XmlError } from '../model/error.js';
-import { SourceReader } from '../parse/input/source.js';
-import { hasMagic } from '../store/stored/binary.js';
-import { attempt, codeOf, Exit, Failure, systemFailure } from './failure.js';
+import { XmlError } from '../../model/error.js';
+import { SourceReader } from '../../parse/input/source.js';
+import { hasMagic } from '../../store/stored/binary.js';
+import { attempt, codeOf, Exit, Failure, systemFailure } from '../failure.js';
 
 const STDIN = 0;
 const READ_BYTES = 1 << 18;

@@ -1,21 +1,21 @@
 import { setImmediate } from 'node:timers/promises';
 import { isatty } from 'node:tty';
-import { fromBinary, rangeOf, type StreamBuffer } from '../buffer/stream-buffer.js';
-import { concatBytes } from '../model/bytes.js';
-import { XmlError } from '../model/error.js';
-import { limitMessage, resolveLimits } from '../model/limits.js';
-import { type ParseOptions, settingsOf } from '../parse/options.js';
-import { parseStream } from '../parse/parse.js';
-import type { Path } from '../path/compile.js';
-import { Finder, type Wanted } from '../path/finder.js';
-import { Splitter } from '../split/splitter.js';
-import { Cursor } from '../store/format/cursor.js';
+import { fromBinary, rangeOf, type StreamBuffer } from '../../buffer/stream-buffer.js';
+import { concatBytes } from '../../model/bytes.js';
+import { XmlError } from '../../model/error.js';
+import { limitMessage, resolveLimits } from '../../model/limits.js';
+import { type ParseOptions, settingsOf } from '../../parse/options.js';
+import { parseStream } from '../../parse/parse.js';
+import type { Path } from '../../path/compile.js';
+import { Finder, type Wanted } from '../../path/finder.js';
+import { Splitter } from '../../split/splitter.js';
+import { Cursor } from '../../store/format/cursor.js';
+import { ClosedPipe, Exit, Failure } from '../failure.js';
+import { type ParserFlags, parseOptionsOf } from '../flags/parser.js';
+import { note, report, warn } from '../output/messages.js';
+import { stdout } from '../output/output.js';
+import { progress } from '../output/progress.js';
 import { ByteSource, type Content } from './bytes-in.js';
-import { ClosedPipe, Exit, Failure } from './failure.js';
-import { note, report, warn } from './messages.js';
-import { stdout } from './output.js';
-import { type ParserFlags, parseOptionsOf } from './parser-flags.js';
-import { progress } from './progress.js';
 
 /** A file that needs a repair may need it a million times. */
 const MAX_WARNINGS = 20;

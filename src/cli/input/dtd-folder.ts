@@ -1,10 +1,10 @@
 import { readFileSync, realpathSync, statSync } from 'node:fs';
 import { isAbsolute, join, relative, sep } from 'node:path';
 import { unescape as percentDecode } from 'node:querystring';
-import { resolveUri } from '../model/context/inherited.js';
-import { clip } from '../model/error.js';
-import type { EntityRequest } from '../parse/options.js';
-import { attempt, Exit, Failure } from './failure.js';
+import { resolveUri } from '../../model/context/inherited.js';
+import { clip } from '../../model/error.js';
+import type { EntityRequest } from '../../parse/options.js';
+import { attempt, Exit, Failure } from '../failure.js';
 
 /** No real DTD lies deeper, and a hostile identifier must not cost a look-up for each of a million segments. */
 const MAX_SEGMENTS = 16;

@@ -1,4 +1,4 @@
-import { printable } from '../model/error.js';
+import { printable } from '../../model/error.js';
 
 /** Work that is over sooner than this shows nothing. */
 const DELAY_MS = 1000;
