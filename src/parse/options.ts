@@ -2,6 +2,7 @@ import { checkChars } from '../model/chars.js';
 import { NamespaceScope } from '../model/context/scope.js';
 import type { XmlError } from '../model/error.js';
 import { type Limits, resolveLimits } from '../model/limits.js';
+import type { OptionNames } from '../model/options.js';
 
 const REPAIRS = ['ampersands', 'control-characters', 'invalid-bytes', 'undeclared-prefixes'] as const;
 
@@ -42,6 +43,22 @@ export interface ParseOptions {
   /** `'auto'` uses the WebAssembly kernel where it can start. `'wasm'` is an error where it cannot. */
   engine?: 'auto' | 'wasm' | 'js';
 }
+
+export const PARSE_OPTIONS: OptionNames<ParseOptions> = {
+  systemId: true,
+  encoding: true,
+  fragment: true,
+  inScopeNamespaces: true,
+  locations: true,
+  strict: true,
+  repair: true,
+  entities: true,
+  resolveEntity: true,
+  limits: true,
+  onWarning: true,
+  signal: true,
+  engine: true,
+};
 
 const NO_REPAIRS: readonly Repair[] = [];
 

@@ -1,8 +1,9 @@
 import { bufferOf, type StreamBuffer } from '../buffer/stream-buffer.js';
+import { warnOfUnknownOptions } from '../model/options.js';
 import { wholeOf } from '../store/store.js';
 import type { XmlInput } from './encoding/input-decoder.js';
 import { SourceReader, type XmlSource } from './input/source.js';
-import { type ParseOptions, type Settings, settingsOf } from './options.js';
+import { PARSE_OPTIONS, type ParseOptions, type Settings, settingsOf } from './options.js';
 import { Parser } from './parser.js';
 
 function finish(parser: Parser, { fragment, context }: Settings): StreamBuffer {
@@ -11,6 +12,7 @@ function finish(parser: Parser, { fragment, context }: Settings): StreamBuffer {
 
 /** Parses a string or bytes into a buffer. Input that is not well-formed gets an `XmlError`. */
 export function parse(input: XmlInput, options?: ParseOptions): StreamBuffer {
+  warnOfUnknownOptions('parse', options, PARSE_OPTIONS);
   options?.signal?.throwIfAborted();
   const settings = settingsOf(options);
   const parser = new Parser(settings);
@@ -24,6 +26,7 @@ export function parse(input: XmlInput, options?: ParseOptions): StreamBuffer {
 
 /** Parses a stream into a buffer, without holding its text. On a fault or an abort it closes the source. */
 export async function parseStream(source: XmlSource, options?: ParseOptions): Promise<StreamBuffer> {
+  warnOfUnknownOptions('parseStream', options, PARSE_OPTIONS);
   const reader = new SourceReader(source, options?.signal);
   let parser: Parser | undefined;
   try {
