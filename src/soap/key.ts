@@ -2,7 +2,8 @@ import { rangeOf, type StreamBuffer } from '../buffer/stream-buffer.js';
 import type { Attributes } from '../model/attributes.js';
 import { isBlank } from '../model/chars.js';
 import { OutputScope } from '../model/context/output-scope.js';
-import { type QName, XML_NAMESPACE } from '../model/name.js';
+import { inheritsPreservedSpace, preservesSpaceIn } from '../model/context/space.js';
+import type { QName } from '../model/name.js';
 import { TextFlags } from '../model/receiver.js';
 import type { PathOptions } from '../path/compile.js';
 import { Cursor, Event } from '../store/format/cursor.js';
@@ -102,13 +103,12 @@ class KeyReader {
     }
     this.#flushText();
     this.#bindings.enter(cursor.element, attributes, scope);
-    const space = attributes.get('space', XML_NAMESPACE) ?? (parent ? undefined : scope.inherited.values.space);
     const element: OpenElement = {
       defaultNamespace: defaultNamespaceAt(cursor.element, this.#bindings.uriOf(''), parent),
       firstToken: this.#out.length,
       firstIndent: this.#indents.length,
       isFrame: cursor.depth <= 2 && cursor.element.uri === cursor.open[0].uri,
-      preservesSpace: space === undefined ? parent?.preservesSpace === true : space !== 'default',
+      preservesSpace: preservesSpaceIn(attributes, parent?.preservesSpace ?? inheritsPreservedSpace(scope)),
       holdsName: isListedAsName || elementHoldsName(cursor.element, attributes, this.#bindings),
       hasChildren: false,
       hasText: false,

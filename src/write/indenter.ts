@@ -1,8 +1,9 @@
 import type { Attributes } from '../model/attributes.js';
 import { isBlank } from '../model/chars.js';
 import type { NamespaceScope } from '../model/context/scope.js';
+import { inheritsPreservedSpace, preservesSpaceIn } from '../model/context/space.js';
 import type { Doctype } from '../model/doctype.js';
-import { type QName, XML_NAMESPACE } from '../model/name.js';
+import type { QName } from '../model/name.js';
 import { type DocumentInfo, type Locator, type Receiver, TextFlags } from '../model/receiver.js';
 import { Cursor, Event } from '../store/format/cursor.js';
 import { deliver, locatorOf } from '../store/format/replay.js';
@@ -31,10 +32,6 @@ export function isLayout(value: string, flags: number): boolean {
   );
 }
 
-function preservesSpace(scope: NamespaceScope | undefined): boolean {
-  return scope?.inherited?.values.space === 'preserve';
-}
-
 function isSignificant(cursor: Cursor, event: Event): boolean {
   if (event === Event.Text) return !isLayout(cursor.value, cursor.flags);
   return event === Event.Binary || event === Event.SkippedEntity;
@@ -57,7 +54,7 @@ export class Layout {
 
   constructor(range: Range, unit: string) {
     this.#unit = unit;
-    this.#keepsTopLevel = preservesSpace(range.context);
+    this.#keepsTopLevel = inheritsPreservedSpace(range.context);
     this.#survey(new Cursor(range));
   }
 
@@ -87,9 +84,8 @@ export class Layout {
     for (let event = cursor.next(); event !== Event.None; event = cursor.next()) {
       const { depth } = cursor;
       if (event === Event.StartElement) {
-        const inheritsPreserve = depth === 1 && preservesSpace(cursor.scope);
-        const space = cursor.attributes.get('space', XML_NAMESPACE);
-        const isKept = space === undefined ? inheritsPreserve : space === 'preserve';
+        const inheritsPreserve = depth === 1 && inheritsPreservedSpace(cursor.scope);
+        const isKept = preservesSpaceIn(cursor.attributes, inheritsPreserve);
         this.#keepsTopLevel ||= inheritsPreserve;
         contents[open[depth - 1]] |= Has.Element;
         open[depth] = contents.push(isKept ? Has.Significance : 0) - 1;
@@ -138,7 +134,7 @@ export class Indenter implements Receiver {
     const tree = new Recorder();
     if (this.#locator !== undefined) tree.setLocator(this.#locator);
     tree.startElement(name, attributes, scope);
-    if (preservesSpace(scope)) this.#keepTopLevel();
+    if (inheritsPreservedSpace(scope)) this.#keepTopLevel();
     this.#markup();
     this.#tree = tree;
   }

@@ -1,9 +1,10 @@
 import { type Attributes, toAttributes } from '../../model/attributes.js';
-import { isBlank, trimSpace } from '../../model/chars.js';
+import { isBlank } from '../../model/chars.js';
 import type { InheritedAttributes } from '../../model/context/inherited.js';
 import type { NamespaceScope } from '../../model/context/scope.js';
+import { inheritsPreservedSpace, preservesSpaceIn } from '../../model/context/space.js';
 import { clip } from '../../model/error.js';
-import { type QName, XML_NAMESPACE } from '../../model/name.js';
+import type { QName } from '../../model/name.js';
 import { type Receiver, TextFlags } from '../../model/receiver.js';
 import { passes } from '../../path/syntax.js';
 import { oneOf, specError } from '../errors.js';
@@ -72,12 +73,6 @@ interface OpenElement {
   readonly inherited: InheritedAttributes | undefined;
 }
 
-/** What an `xml:space` says; `undefined` if it is absent or has no meaning. */
-function preserves(space: string | undefined): boolean | undefined {
-  const value = trimSpace(space ?? '');
-  return value === 'preserve' ? true : value === 'default' ? false : undefined;
-}
-
 class SpaceStripper extends TextRunFilter {
   override readonly usesAnnotations = true;
   readonly #rules: SpaceRules;
@@ -95,9 +90,8 @@ class SpaceStripper extends TextRunFilter {
     const parent = this.#open.at(-1);
     const inherited = scope?.inherited;
     // What a mark inherited counts at its root, which may have been put inside another element.
-    const isPreserved =
-      preserves(attributes.get('space', XML_NAMESPACE)) ??
-      (parent?.isPreserved || (inherited !== parent?.inherited && preserves(inherited?.values.space) === true));
+    const outside = parent?.isPreserved || (inherited !== parent?.inherited && inheritsPreservedSpace(scope));
+    const isPreserved = preservesSpaceIn(attributes, outside);
     const isKept = isPreserved || attributes.elementAnnotation?.simple === true;
     super.startElement(name, attributes, scope);
     this.#open.push({ mode: isKept ? 'none' : this.#rules.modeOf(name), isPreserved, inherited });
