@@ -15,6 +15,7 @@ process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 if (!isUpToDate()) {
   rmSync('build', { recursive: true, force: true });
   run('scripts/build-kernel.mjs');
+  (await import('./build/encodings.mjs')).writeEncodings();
   run('node_modules/typescript/bin/tsc');
   rmSync('dist', { recursive: true, force: true });
   const { bundleForBrowsers, bundleForNode } = await import('./build/bundles.mjs');

@@ -1,6 +1,7 @@
 // Joins the compiler's modules in build/ into the files that are shipped.
 import { chmodSync, readFileSync, writeFileSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
+import { fileURLToPath } from 'node:url';
 import { rollup } from 'rollup';
 import { ENTRIES } from './entries.mjs';
 
@@ -20,11 +21,16 @@ const hiddenGlobals = {
     ),
 };
 
-const webCodecs = {
-  name: 'web-codecs',
-  resolveId(source, importer) {
-    return source.endsWith('/codecs-node.js') ? this.resolve(source.replace(/node\.js$/, 'web.js'), importer) : null;
-  },
+/** Browsers read the encodings right that these corrections are for. */
+const withoutLargeCorrections = {
+  name: 'without-large-corrections',
+  load: (id) => (id.endsWith('beyond-browsers.generated.js') ? 'export const BEYOND_BROWSERS = {};' : null),
+};
+
+/** The packages that are published only as ES modules become part of ours, so that `require` can load them. */
+const inlined = {
+  name: 'inlined',
+  resolveId: (id) => (id === 'character-entities' ? fileURLToPath(import.meta.resolve(id)) : null),
 };
 
 async function bundle(entries, options, output) {
@@ -51,7 +57,7 @@ async function bundle(entries, options, output) {
 export async function bundleForNode() {
   const chunks = await bundle(
     { ...ENTRIES, cli: 'cli/main' },
-    { external: (id) => isBuiltin(id) || id in dependencies, plugins: [hiddenGlobals] },
+    { external: (id) => isBuiltin(id) || id in dependencies, plugins: [inlined, hiddenGlobals] },
     { dir: 'dist', format: 'cjs', chunkFileNames: 'chunks/[name].js', dynamicImportInCjs: false },
   );
   for (const { name, isEntry, exports, code } of chunks) {
@@ -69,7 +75,7 @@ export async function bundleForNode() {
 export async function bundleForBrowsers() {
   await bundle(
     ENTRIES,
-    { external: ['lru-cache'], plugins: [webCodecs] },
+    { external: Object.keys(dependencies), plugins: [inlined, withoutLargeCorrections] },
     { dir: 'dist/browser', format: 'es', entryFileNames: '[name].mjs', chunkFileNames: 'chunks/[name].mjs' },
   );
 }

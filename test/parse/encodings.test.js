@@ -58,6 +58,8 @@ describe('a label', () => {
     ['us-ascii', '80e9', '€é'],
     ['ISO-8859-9', '80d0', '€Ğ'],
     ['iso-8859-16', 'aa', 'Ș'],
+    ['ibm850', '82', 'é'],
+    ['cp932', '8740', '①'],
     ['cp1251', 'c0ff', 'Ая'],
     ['koi8-u', 'aea4', 'ўє'],
     ['macintosh', 'db8e', '€é'],
@@ -91,6 +93,11 @@ describe('a label', () => {
     }
   });
 
+  test('an unassigned pair costs one character, and the text after it is whole', async () => {
+    const bytes = labelled('EUC-JP', 'a9a1a4a2a4a4');
+    expect(await canonicalOf(bytes, { repair: ['invalid-bytes'] })).toEqual(['<a>\uFFFDあい</a>', 'invalid-bytes']);
+  });
+
   test('ISO-8859-1 is true Latin-1 when strict, and in XML 1.1', async () => {
     expect(await canonicalOf(labelled('ISO-8859-1', '80'), { strict: true })).toEqual(['<a>\u0080</a>']);
     expect(await canonicalOf(labelled('ISO-8859-1', '85', '1.1'))).toEqual(['<a>\n</a>']);
@@ -103,6 +110,7 @@ describe('a label', () => {
     ['US-ASCII', 'e9'],
     ['windows-1253', 'aa'],
     ['Shift_JIS', 'a0'],
+    ['GB18030', '85308130'],
   ])('%s refuses the bytes %s, at their offset', async (label, hex) => {
     const bytes = labelled(label, hex);
     expect(await errorOf(bytes, { strict: true })).toMatchObject({

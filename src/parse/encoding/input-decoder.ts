@@ -1,4 +1,5 @@
 import { asBytes, concatBytes } from '../../model/bytes.js';
+import { encodingOf } from '../../model/encoding/labels.js';
 import { clip } from '../../model/error.js';
 import { encodeUtf8 } from '../../store/utf8.js';
 import { narrow } from '../../wasm/unicode/unicode.js';
@@ -6,7 +7,6 @@ import { Fault } from '../errors/fault.js';
 import { isBinaryFormat } from '../errors/not-xml.js';
 import type { Position } from '../errors/position.js';
 import { Ascii } from '../grammar/ascii.js';
-import { encodingOf } from './labels.js';
 import { labelOf, NO_LABEL, SIGNATURE_LENGTH, type Signature, signatureOf } from './sniff.js';
 import { encodeMarking, openTranscoder, type Transcoder, UTF_8 } from './transcoders.js';
 

@@ -1,15 +1,13 @@
 import { concatBytes } from '../../model/bytes.js';
-import { encodeUtf8, putCodePoint } from '../../store/utf8.js';
+import { type Index, indexOf } from '../../model/encoding/indexes.js';
+import { type CharReader, Code, isMultiByte, openCharReader } from '../../model/encoding/multi-byte.js';
+import { putCodePoint } from '../../store/utf8.js';
 import type { Position } from '../errors/position.js';
 import { Ascii } from '../grammar/ascii.js';
-import { openCodec } from './codecs-node.js';
-import type { Codec } from './codecs-web.js';
-import { isMultiByte } from './labels.js';
 
 /** Stands in the UTF-8 for input that could not be decoded, so that the parser meets the fault at its place. */
 const INVALID = 0xff;
 const NO_BYTES = new Uint8Array(0);
-const LONE_SURROGATE = /[\uD800-\uDFFF]/u;
 
 /** Turns the input's bytes into UTF-8, and places in that UTF-8 back into offsets in the input. */
 export interface Transcoder {
@@ -18,11 +16,25 @@ export interface Transcoder {
   offsetOf(position: Position): number;
 }
 
-/** UTF-8 for `text`, with the invalid byte wherever `fault` matches. */
-export function encodeMarking(text: string, fault: RegExp = LONE_SURROGATE): Uint8Array {
-  const mark = Uint8Array.of(INVALID);
-  const parts = text.split(fault).flatMap((part) => [mark, encodeUtf8(part)]);
-  return parts.length === 2 ? parts[1] : concatBytes(parts.slice(1));
+/** UTF-8 for `text`, with the invalid byte for each half of a surrogate pair that stands alone. */
+export function encodeMarking(text: string): Uint8Array {
+  const bytes = new Uint8Array(3 * text.length);
+  let length = 0;
+  for (let i = 0; i < text.length; i++) {
+    const code = text.codePointAt(i) as number;
+    if (code > 0xffff) i++;
+    length = putCode(bytes, length, code >> 11 === 0x1b ? Code.Invalid : code);
+  }
+  return bytes.subarray(0, length);
+}
+
+function putCode(bytes: Uint8Array, at: number, code: number): number {
+  if (code >= Code.Accented)
+    return putCodePoint(bytes, putCodePoint(bytes, at, code & 0xff), 0x300 + ((code >> 8) & 0xf));
+  if (code >= 0) return putCodePoint(bytes, at, code);
+  if (code === Code.Nothing) return at;
+  bytes[at] = INVALID;
+  return at + 1;
 }
 
 export const UTF_8: Transcoder = { write: (bytes) => bytes, offsetOf: (position) => position.offset };
@@ -72,24 +84,7 @@ class WideTranscoder implements Transcoder {
   }
 }
 
-/** For each single-byte encoding in use, the code point of each byte from 0x80 on, or 0. */
-const upperHalves = new Map<string, Uint16Array>();
-
-function upperHalfOf(encoding: string): Uint16Array | undefined {
-  if (upperHalves.has(encoding)) return upperHalves.get(encoding);
-  let table = new Uint16Array(0x80);
-  if (encoding === 'iso-8859-1') table = table.map((_, i) => 0x80 + i);
-  else if (encoding !== 'us-ascii') {
-    const text = openCodec(encoding)?.write(Uint8Array.from(table, (_, i) => 0x80 + i));
-    if (text === undefined) return undefined;
-    // Browsers read the gaps of a Windows code page below 0xA0 as control characters.
-    table = table.map((_, i) => (text[i] !== '\uFFFD' ? text.charCodeAt(i) : i < 0x20 ? 0x80 + i : 0));
-  }
-  upperHalves.set(encoding, table);
-  return table;
-}
-
-function singleByteTranscoder(upperHalf: Uint16Array): Transcoder {
+function singleByteTranscoder(upperHalf: Index): Transcoder {
   return {
     write(bytes: Uint8Array): Uint8Array {
       let upper = 0;
@@ -109,76 +104,75 @@ function singleByteTranscoder(upperHalf: Uint16Array): Transcoder {
   };
 }
 
-/** GB18030 alone among the legacy encodings can spell U+FFFD. */
-const GB18030_REPLACEMENT = [0x84, 0x31, 0xa4, 0x37];
-const MAX_STEP = 4096;
-
-/** The East Asian encodings. To find an offset, a second decoder follows the first and stops at the place. */
+/** The East Asian encodings. To find an offset, a second reader follows the first and stops at the place. */
 class MultiByteTranscoder implements Transcoder {
-  readonly #codec: Codec;
-  readonly #follower: Codec;
-  readonly #isGb18030: boolean;
-  /** From `#firstUnread` on, the input that the follower has not read. */
-  readonly #unread: Uint8Array[] = [];
-  #firstUnread = 0;
-  #followerBytes = 0;
-  #followerUnits = 0;
-  #matched = 0;
+  readonly #read: CharReader;
+  readonly #follow: CharReader;
+  /** The start of a sequence that the next chunk ends. */
+  #rest: Uint8Array = NO_BYTES;
+  /** Runs of whole sequences. The follower is in the run `#run`, at `#at`. */
+  readonly #runs: Uint8Array[] = [];
+  #run = 0;
+  #at = 0;
+  #followedInput = 0;
+  #followedOutput = 0;
 
-  constructor(codec: Codec, follower: Codec, isGb18030: boolean) {
-    this.#codec = codec;
-    this.#follower = follower;
-    this.#isGb18030 = isGb18030;
+  constructor(read: CharReader, follow: CharReader) {
+    this.#read = read;
+    this.#follow = follow;
   }
 
-  write(bytes: Uint8Array, isFinal: boolean): Uint8Array {
-    const own = new Uint8Array(bytes);
-    if (own.length > 0) this.#unread.push(own);
-    const parts: Uint8Array[] = [];
-    let from = 0;
-    for (let at = 0; this.#isGb18030 && at < own.length; at++) {
-      this.#matched = own[at] === GB18030_REPLACEMENT[this.#matched] ? this.#matched + 1 : Number(own[at] === 0x84);
-      if (this.#matched < GB18030_REPLACEMENT.length) continue;
-      parts.push(this.#decode(own.subarray(from, at)), encodeUtf8(this.#codec.write(own.subarray(at, at + 1))));
-      from = at + 1;
+  write(chunk: Uint8Array, isFinal: boolean): Uint8Array {
+    const bytes = concatBytes([this.#rest, chunk]);
+    const out = new Uint8Array(3 * bytes.length);
+    let length = 0;
+    let at = 0;
+    while (at < bytes.length) {
+      const read = this.#read(bytes, at);
+      if (at + (read & 7) > bytes.length && !isFinal) break;
+      length = putCode(out, length, read >> 3);
+      at += read & 7;
     }
-    parts.push(this.#decode(own.subarray(from)));
-    if (isFinal) parts.push(encodeMarking(this.#codec.end() ?? '', /\uFFFD/));
-    return concatBytes(parts);
+    this.#rest = bytes.slice(at);
+    if (at > 0) this.#runs.push(bytes.subarray(0, at));
+    return out.subarray(0, length);
   }
 
-  offsetOf({ units }: Position): number {
-    const unread = this.#unread;
-    while (this.#followerUnits < units && this.#firstUnread < unread.length) {
-      const chunk = unread[this.#firstUnread];
-      // No byte makes more than two units, so a step of half the distance does not overshoot.
-      const step = Math.min(MAX_STEP, chunk.length, Math.max(1, (units - this.#followerUnits - 4) >> 1));
-      this.#followerUnits += this.#follower.write(chunk.subarray(0, step)).length;
-      this.#followerBytes += step;
-      unread[this.#firstUnread] = chunk.subarray(step);
-      if (step === chunk.length) this.#firstUnread++;
+  offsetOf({ offset }: Position): number {
+    const runs = this.#runs;
+    const scratch = new Uint8Array(4);
+    while (this.#followedOutput < offset && this.#run < runs.length) {
+      const run = runs[this.#run];
+      // The bytes after a run may be what shows its last sequence to be invalid.
+      const bytes = new Uint8Array(run.buffer);
+      const start = this.#at;
+      while (this.#followedOutput < offset && this.#at < run.length) {
+        const read = this.#follow(bytes, this.#at);
+        this.#followedOutput += putCode(scratch, 0, read >> 3);
+        this.#at += read & 7;
+      }
+      this.#followedInput += Math.min(this.#at, run.length) - start;
+      if (this.#at < run.length) break;
+      this.#run++;
+      this.#at = 0;
     }
-    if (2 * this.#firstUnread > unread.length) {
-      unread.splice(0, this.#firstUnread);
-      this.#firstUnread = 0;
+    if (2 * this.#run > runs.length) {
+      runs.splice(0, this.#run);
+      this.#run = 0;
     }
-    return this.#followerBytes;
-  }
-
-  #decode(bytes: Uint8Array): Uint8Array {
-    return encodeMarking(this.#codec.write(bytes), /\uFFFD/);
+    return this.#followedInput;
   }
 }
 
-/** A transcoder for an encoding that `encodingOf` gave, or `undefined` if this platform has none. */
+/** A transcoder for an encoding that `encodingOf` gave, or `undefined` if this platform lacks or misreads it. */
 export function openTranscoder(encoding: string): Transcoder | undefined {
   if (encoding === 'utf-8') return UTF_8;
   if (encoding.startsWith('utf-'))
     return new WideTranscoder(encoding.startsWith('utf-16') ? 2 : 4, !encoding.endsWith('be'));
   if (!isMultiByte(encoding)) {
-    const upperHalf = upperHalfOf(encoding);
+    const upperHalf = indexOf(encoding, 1);
     return upperHalf && singleByteTranscoder(upperHalf);
   }
-  const codec = openCodec(encoding);
-  return codec && new MultiByteTranscoder(codec, openCodec(encoding) as Codec, encoding.startsWith('gb'));
+  const read = openCharReader(encoding);
+  return read && new MultiByteTranscoder(read, openCharReader(encoding) as CharReader);
 }
