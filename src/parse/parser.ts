@@ -30,6 +30,10 @@ const CUT_OFF_LOOKALIKES = [
 /** Parses one input, whole or in chunks, into an encoder. After it has thrown, all that it has written is whole. */
 export class Parser {
   readonly encoder: Encoder;
+  /** Once the store has grown past this, the parser pauses. Entities can make much of one chunk. */
+  pauseAt: number = Number.POSITIVE_INFINITY;
+  /** While it is paused, `resume` must come before any `write`. */
+  isPaused = false;
   readonly #decoder: InputDecoder;
   readonly #content: Content;
   readonly #document: Document;
@@ -66,6 +70,12 @@ export class Parser {
       this.#window ??= new InputWindow(scanner, (length) => this.#content.reporter.drop(length, this.#content.open));
       if (!this.#window.append(bytes) && !isFinal) return;
     }
+    this.resume();
+  }
+
+  /** Reads on in the bytes that it has. */
+  resume(): void {
+    this.isPaused = false;
     this.encoder.claim();
     this.#kernel?.forgetInput();
     try {
@@ -83,12 +93,9 @@ export class Parser {
 
   /** The error for a store or record that has grown too large. */
   tooLarge(what: string): XmlError {
-    const { scanner, reporter, subject } = this.#content;
-    return reporter.errorOf(
-      scanner.overLimit(`The size in bytes of ${what}`, 'bufferBytes', scanner.pos),
-      scanner.pos,
-      subject,
-    );
+    const { scanner, entities, reporter, subject } = this.#content;
+    const { pos } = entities.outermost ?? scanner;
+    return reporter.errorOf(scanner.overLimit(`The size in bytes of ${what}`, 'bufferBytes', pos), pos, subject);
   }
 
   #run(): void {
@@ -105,6 +112,8 @@ export class Parser {
       if (encoder.isFull) {
         encoder.seal();
         this.#checkSize();
+        this.isPaused = encoder.sealedBytes > this.pauseAt;
+        if (this.isPaused) return;
       }
       if (mayHurry && entities.current === undefined) {
         if (this.#kernel !== undefined) this.#runKernel(this.#kernel);

@@ -1,24 +1,28 @@
 import { asBytes } from '../../model/bytes.js';
 import type { XmlInput } from '../encoding/input-decoder.js';
+import { Pacer } from './pacer.js';
 
 /** XML that arrives in chunks: a Node or web stream, or any iterable of bytes or strings. A whole input will do too. */
 export type XmlSource = XmlInput | ReadableStream<XmlInput> | AsyncIterable<XmlInput> | Iterable<XmlInput>;
 
 /** No more than this is parsed in one go, so that memory stays flat however large the chunks are. */
-const SLICE_LENGTH = 1 << 16;
+export const SLICE_LENGTH: number = 1 << 16;
 
 type Result = IteratorResult<XmlInput, unknown>;
 
 interface Chunks {
   next(): Result | Promise<Result>;
-  /** `isReading` says that a call of `next` has not settled. */
-  close(isReading: boolean, reason: unknown): unknown;
+  close(reason: unknown): unknown;
 }
 
 interface NodeStream extends AsyncIterable<XmlInput> {
   on(event: 'error', listener: () => void): unknown;
   read(): XmlInput | null;
   destroy(): unknown;
+  /** An HTTP message has a socket, and only a server's request has a method. */
+  socket?: unknown;
+  readonly method?: unknown;
+  readonly httpVersion?: unknown;
 }
 
 function ignore(): void {}
@@ -29,13 +33,11 @@ function isNodeStream(source: Partial<NodeStream>): source is NodeStream {
 
 function nodeChunks(stream: NodeStream): Chunks {
   const iterator = stream[Symbol.asyncIterator]();
-  let hasBegun = false;
   let failure: { readonly error: unknown } | undefined;
   // The iterator listens only from its first read on, and until then an error would end the process.
   stream.on('error', ignore);
   return {
     async next(): Promise<Result> {
-      hasBegun = true;
       try {
         if (failure === undefined) return await iterator.next();
       } catch (error) {
@@ -46,10 +48,9 @@ function nodeChunks(stream: NodeStream): Chunks {
       if (value === null) throw failure.error;
       return { value, done: false };
     },
-    async close(isReading): Promise<void> {
-      // The iterator goes first, since it spares the socket of a server's request, so that a reply can still be sent.
-      // But it closes nothing before its first read, or during one.
-      if (hasBegun && !isReading) await iterator.return?.();
+    close(): void {
+      // A server's request would take its socket with it, and no reply could be sent. Node's `pipeline` does the same.
+      if (typeof stream.method === 'string' && String(stream.httpVersion).startsWith('1.')) stream.socket = null;
       stream.destroy();
     },
   };
@@ -63,7 +64,7 @@ function webChunks(stream: ReadableStream<XmlInput>): Chunks {
       if (result.done) reader.releaseLock();
       return result;
     },
-    close(_isReading, reason): void {
+    close(reason): void {
       // Not awaited: for one branch of a tee, it settles only when the other is done too.
       reader.cancel(reason).catch(ignore);
       reader.releaseLock();
@@ -93,6 +94,7 @@ function chunksOf(source: XmlSource): Chunks {
 
 /** Reads a source in slices, one at a time, and closes it if the reader stops early. */
 export class SourceReader {
+  readonly pacer: Pacer = new Pacer();
   readonly #signal: AbortSignal | undefined;
   readonly #chunks: Chunks;
   #rest: string | Uint8Array = '';
@@ -109,6 +111,7 @@ export class SourceReader {
 
   /** The next slice, or `undefined` at the end or once closed. */
   async read(): Promise<string | Uint8Array | undefined> {
+    if (this.pacer.isDue) await this.pacer.pause();
     this.#signal?.throwIfAborted();
     while (this.#rest.length === 0) {
       const result = this.#isDone ? undefined : await this.#next();
@@ -133,13 +136,13 @@ export class SourceReader {
     if (this.#isDone) return;
     this.#isDone = true;
     const interrupt = this.#interrupt;
-    const closing = this.#closeSource(interrupt !== undefined).catch(ignore);
+    const closing = this.#closeSource().catch(ignore);
     if (interrupt === undefined) await closing;
     else interrupt(undefined);
   }
 
-  async #closeSource(isReading: boolean): Promise<void> {
-    await this.#chunks.close(isReading, this.#signal?.reason);
+  async #closeSource(): Promise<void> {
+    await this.#chunks.close(this.#signal?.reason);
   }
 
   async #next(): Promise<Result | undefined> {
