@@ -18,10 +18,9 @@ if (!isUpToDate()) {
   (await import('./build/encodings.mjs')).writeEncodings();
   run('node_modules/typescript/bin/tsc');
   rmSync('dist', { recursive: true, force: true });
-  const { bundleForBrowsers, bundleForNode } = await import('./build/bundles.mjs');
+  const { writeBundles } = await import('./build/bundles.mjs');
   const { writeTypes } = await import('./build/types.mjs');
-  await bundleForNode();
-  await bundleForBrowsers();
+  await writeBundles();
   writeTypes();
   recordBuild();
 }

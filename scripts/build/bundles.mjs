@@ -1,9 +1,10 @@
-// Joins the compiler's modules in build/ into the files that are shipped.
+// Turns the compiler's modules in build/ into the files that are shipped. docs/architecture.md says who gets which.
 import { chmodSync, readFileSync, writeFileSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
+import { basename, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { rollup } from 'rollup';
-import { ENTRIES } from './entries.mjs';
+import { COMMANDS, ENTRIES } from './entries.mjs';
 
 const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 const CORE = /[\\/]build[\\/](model|events|wasm|store|path|write|buffer|parse|split)[\\/](?!.*[\\/]build[\\/])/;
@@ -21,61 +22,108 @@ const hiddenGlobals = {
     ),
 };
 
+/** Where there is no Node, a module `x-node` gives way to its twin `x-web`. */
+const webTwins = {
+  name: 'web-twins',
+  resolveId(source, importer) {
+    return source.endsWith('-node.js') ? this.resolve(source.replace(/node\.js$/, 'web.js'), importer) : null;
+  },
+};
+
 /** Browsers read the encodings right that these corrections are for. */
 const withoutLargeCorrections = {
   name: 'without-large-corrections',
   load: (id) => (id.endsWith('beyond-browsers.generated.js') ? 'export const BEYOND_BROWSERS = {};' : null),
 };
 
-/** The packages that are published only as ES modules become part of ours, so that `require` can load them. */
-const inlined = {
-  name: 'inlined',
-  resolveId: (id) => (id === 'character-entities' ? fileURLToPath(import.meta.resolve(id)) : null),
+/** workerd compiles only the WebAssembly that is imported from a file. */
+const kernelsAsFiles = {
+  name: 'kernels-as-files',
+  resolveId: (source) => (source.endsWith('.wasm') ? { id: source, external: true } : null),
+  load(id) {
+    if (basename(id) !== 'wasm.generated.js') return null;
+    const name = `${basename(dirname(id))}.wasm`;
+    const source = Buffer.from(readFileSync(id, 'utf8').match(/'(.*)'/)[1], 'base64');
+    this.emitFile({ type: 'asset', fileName: join('chunks', name), source });
+    return `export { default as WASM } from './${name}';`;
+  },
 };
 
-async function bundle(entries, options, output) {
+/** A package that is published only as an ES module becomes part of ours, so that `require` can load it. */
+const inlined = {
+  name: 'inlined',
+  resolveId: (id) => (id === 'character-entities' ? id : null),
+  load: (id) => (id === 'character-entities' ? readFileSync(fileURLToPath(import.meta.resolve(id)), 'utf8') : null),
+};
+
+async function bundle(entries, { forNode = false, plugins = [] }, output) {
   const build = await rollup({
     input: Object.fromEntries(Object.entries(entries).map(([name, module]) => [name, `build/${module}.js`])),
+    // Outside Node, an import of a built-in module fails the build.
+    external: (id) => id in dependencies || (forNode && isBuiltin(id)),
+    plugins: [inlined, ...(forNode ? [] : [webTwins]), ...plugins],
+    makeAbsoluteExternalsRelative: false,
     onwarn(warning) {
       throw new Error(warning.message);
     },
-    ...options,
   });
   const written = await build.write({
     generatedCode: { preset: 'es2015', symbols: false },
-    // One file for the core loads faster than one for each subset of the entries that use it.
-    manualChunks: (id) => (CORE.test(id) ? 'core' : undefined),
     minifyInternalExports: false,
     hoistTransitiveImports: false,
+    exports: 'named',
     ...output,
   });
   await build.close();
   return written.output;
 }
 
-/** One CommonJS implementation. `import` gets thin wrappers of it, so that both ways of loading share its classes. */
-export async function bundleForNode() {
+/** One file for the core loads faster than one for each subset of the entries that use it. */
+const IN_FEW_FILES = { manualChunks: (id) => (CORE.test(id) ? 'core' : undefined) };
+
+/** A bundler drops a whole module that nothing uses, where within a module it must prove each statement harmless. */
+const FILE_BY_FILE = {
+  preserveModules: true,
+  preserveModulesRoot: 'build',
+  entryFileNames: ({ name }) => (name in ENTRIES ? '[name].mjs' : 'modules/[name].mjs'),
+};
+
+/** Node would scan a CommonJS file for its exports if it were imported, and starting that scanner takes 10 ms. */
+function wrapperOf(name, exports) {
+  const named = exports.filter((one) => one !== 'default');
+  return `import { createRequire } from 'node:module';
+
+// Only a bundler gives a module a require of its own, and it must see the call to follow it.
+const isBundled = typeof require === 'function' && require !== globalThis.require;
+const entry = isBundled ? require('./${name}.js') : createRequire(import.meta.url)('./${name}.js');
+
+export const { ${named.join(', ')} } = entry;
+${named.length < exports.length ? 'export default entry.default;\n' : ''}`;
+}
+
+/** Node runs one CommonJS implementation, and `import` gets wrappers of it, so that both ways share its classes. */
+async function bundleForNode() {
   const chunks = await bundle(
-    { ...ENTRIES, cli: 'cli/main' },
-    { external: (id) => isBuiltin(id) || id in dependencies, plugins: [inlined, hiddenGlobals] },
-    { dir: 'dist', format: 'cjs', chunkFileNames: 'chunks/[name].js', dynamicImportInCjs: false },
+    { ...ENTRIES, ...COMMANDS },
+    { forNode: true, plugins: [hiddenGlobals] },
+    { ...IN_FEW_FILES, dir: 'dist', format: 'cjs', chunkFileNames: 'chunks/[name].js', dynamicImportInCjs: false },
   );
   for (const { name, isEntry, exports, code } of chunks) {
-    if (!isEntry) continue;
-    if (name in ENTRIES) {
-      writeFileSync(`dist/${name}.mjs`, `export { ${exports.join(', ')} } from './${name}.js';\n`);
-    } else {
-      writeFileSync(`dist/${name}.js`, code.startsWith('#!') ? code : SHEBANG + code);
-      chmodSync(`dist/${name}.js`, 0o755);
+    if (isEntry && name in ENTRIES) writeFileSync(`dist/${name}.mjs`, wrapperOf(name, exports));
+    if (isEntry && name === 'cli') {
+      writeFileSync('dist/cli.js', code.startsWith('#!') ? code : SHEBANG + code);
+      chmodSync('dist/cli.js', 0o755);
     }
   }
 }
 
-/** ES modules with nothing of Node in them: an import of a built-in module fails the build. */
-export async function bundleForBrowsers() {
+export async function writeBundles() {
+  await bundleForNode();
+  await bundle(ENTRIES, { forNode: true }, { ...FILE_BY_FILE, dir: 'dist/esm' });
+  await bundle(ENTRIES, { plugins: [withoutLargeCorrections] }, { ...FILE_BY_FILE, dir: 'dist/browser' });
   await bundle(
     ENTRIES,
-    { external: Object.keys(dependencies), plugins: [inlined, withoutLargeCorrections] },
-    { dir: 'dist/browser', format: 'es', entryFileNames: '[name].mjs', chunkFileNames: 'chunks/[name].mjs' },
+    { plugins: [kernelsAsFiles] },
+    { ...IN_FEW_FILES, dir: 'dist/workerd', entryFileNames: '[name].mjs', chunkFileNames: 'chunks/[name].mjs' },
   );
 }

@@ -6,3 +6,8 @@ export const ENTRIES = {
   soap: 'soap/index',
   cache: 'cache/index',
 };
+
+/** The files of the command, which only Node runs. */
+export const COMMANDS = {
+  cli: 'cli/main',
+};

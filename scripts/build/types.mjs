@@ -15,8 +15,10 @@ export function writeTypes() {
     for (const [, target] of text.matchAll(RELATIVE_IMPORT)) modules.add(posix.join(folder, target));
   }
   for (const [name, module] of Object.entries(ENTRIES)) {
-    for (const extension of ['d.ts', 'd.mts']) {
-      writeFileSync(`dist/${name}.${extension}`, `export * from './types/${module}.js';\n`);
-    }
+    const hasDefault = /^export (?:default|.* as default)\b/m.test(readFileSync(`build/${module}.d.ts`, 'utf8'));
+    const text = ['*', ...(hasDefault ? ['* as default'] : [])].map(
+      (what) => `export ${what} from './types/${module}.js';\n`,
+    );
+    for (const extension of ['d.ts', 'd.mts']) writeFileSync(`dist/${name}.${extension}`, text.join(''));
   }
 }

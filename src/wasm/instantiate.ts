@@ -8,13 +8,14 @@ export function memoryFor(bytes: number): WebAssembly.Memory {
   return new WebAssembly.Memory({ initial: pages, maximum: pages });
 }
 
-/** Starts an embedded module. It throws where WebAssembly or SIMD is missing or forbidden. */
+/** Starts a module, which is embedded as base64 except in the build for workerd. It throws where WebAssembly or SIMD is missing or forbidden. */
 export function instantiate<Exports>(
-  base64: string,
+  source: string | WebAssembly.Module,
   memory: WebAssembly.Memory,
   host: Record<string, (...numbers: number[]) => number> = {},
 ): Exports {
-  const module = new WebAssembly.Module(fromBase64(base64) as Uint8Array<ArrayBuffer>);
+  const module =
+    typeof source === 'string' ? new WebAssembly.Module(fromBase64(source) as Uint8Array<ArrayBuffer>) : source;
   return new WebAssembly.Instance(module, { env: { memory }, host }).exports as Exports;
 }
 

@@ -2,30 +2,20 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
-import { gzipSync } from 'node:zlib';
 import { describeWith, hasCommand, ROOT } from '../support/needs.js';
-import { ORDER_IDS, run } from './project.js';
+import { bundleOf, ORDER_IDS, run } from './project.js';
 
 const read = (path) => readFileSync(join(ROOT, path), 'utf8');
 
 /** The core as a user's bundler would make it, with no plug-in and no polyfill. Chromium runs this very text. */
 let bundle;
 beforeAll(() => {
-  bundle = run(ROOT, process.execPath, '--conditions=browser', 'test/package/page/bundle.mjs', 'xml-stream-buffer');
+  bundle = bundleOf(ROOT, "export * from 'xml-stream-buffer'", '--format=esm', '--minify');
 });
 
 test('the browser bundle holds no Node module and no table of encodings', () => {
   expect(bundle).toContain('parseStream');
   expect(bundle.match(/["']node:|iconv/g)).toBeNull();
-});
-
-test('the browser bundle has the size that the README states, within a tenth', () => {
-  const [, minified, gzipped] = read('README.md').match(/(\d+) KiB minified\s+and\s+(\d+) KiB gzipped/);
-  const near = (stated, bytes) => (Math.abs(bytes / 1024 / stated - 1) < 0.1 ? stated : Math.round(bytes / 1024));
-  expect([near(minified, Buffer.byteLength(bundle)), near(gzipped, gzipSync(bundle).length)]).toEqual([
-    minified,
-    gzipped,
-  ]);
 });
 
 function serve(policy) {

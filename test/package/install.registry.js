@@ -3,9 +3,10 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { ROOT } from '../support/needs.js';
-import { ENTRIES, MANIFEST, ORDER_IDS, run, useProject } from './project.js';
+import { ENTRIES, MANIFEST, ORDER_IDS, PORTABLE_FINDINGS, run, tool, useProject } from './project.js';
 
 const INSTALL = ['install', '--prefer-offline', '--no-audit', '--no-fund'];
+const RUNTIMES = ['bun@1.5.0', 'deno@2.9.6', 'miniflare@4.20260426.0'];
 const JEST_VERSION = require('jest/package.json').version;
 
 function testInstalled(project) {
@@ -22,6 +23,11 @@ function testInstalled(project) {
     expect(xmlbuf('--version')).toBe(MANIFEST.version);
     const count = xmlbuf('select', '--engine', 'wasm', '--count', '/Envelope/Body/*/order', 'fixtures/soap-reply.xml');
     expect(count).toBe(String(ORDER_IDS.length));
+  });
+
+  test('every entry point has its types', () => {
+    project.write('typed.mts', ENTRIES.map((entry, i) => `export * as entry${i} from '${entry}';`).join('\n'));
+    expect(project.typeErrors(['typed.mts'], { lib: ['es2022', 'dom'], types: [], skipLibCheck: true })).toBe('');
   });
 
   test('no compiler comes with it', () => {
@@ -51,6 +57,43 @@ describe('installed from npm pack', () => {
     const report = JSON.parse(project.run(project.path('node_modules/.bin/jest'), ...options));
     expect(report).toMatchObject({ numPassedTests: 4, numTotalTests: 4 });
   }, 600_000);
+});
+
+describe('installed from npm pack, it does the main jobs through the kernel', () => {
+  const project = useProject((fresh) => {
+    // Bun and Deno put their programs in place with an install script.
+    fresh.write('package.json', JSON.stringify({ private: true, allowScripts: { bun: true, deno: true } }));
+    fresh.run('npm', ...INSTALL, fresh.pack().tarball, ...RUNTIMES);
+    fresh.addPrograms();
+  });
+  const runtime = (name, ...args) => JSON.parse(project.run(project.path(`node_modules/.bin/${name}`), ...args));
+
+  describe.each([['bun'], ['deno', 'run', '--allow-read', '--allow-env']])('on %s', (...command) => {
+    test('as Node does', () => {
+      expect(runtime(...command, 'portable-main.mjs')).toEqual(PORTABLE_FINDINGS);
+    });
+
+    test('with one copy of every export for import and require', () => {
+      const found = runtime(...command, 'both-ways.mjs', ...ENTRIES);
+      expect(ENTRIES.map((entry) => found[entry].different)).toEqual(ENTRIES.map(() => []));
+    });
+  });
+
+  test.each(['mjs', 'cjs'])('in an esbuild bundle for Node, as .%s', (extension) => {
+    const flags = [
+      '--platform=node',
+      `--format=${extension === 'mjs' ? 'esm' : 'cjs'}`,
+      `--outfile=bundle.${extension}`,
+    ];
+    project.run(tool('esbuild'), 'portable-main.mjs', '--bundle', ...flags);
+    expect(JSON.parse(project.node(`bundle.${extension}`))).toEqual(PORTABLE_FINDINGS);
+  });
+
+  test('on workerd, bundled as Wrangler bundles', () => {
+    const flags = ['--format=esm', '--conditions=workerd,worker,browser', '--loader:.wasm=copy', '--outdir=worker'];
+    project.run(tool('esbuild'), 'portable-worker.mjs', '--bundle', ...flags);
+    expect(JSON.parse(project.node('in-workerd.mjs'))).toEqual(PORTABLE_FINDINGS);
+  });
 });
 
 describe('installed from a git URL', () => {

@@ -1,5 +1,5 @@
 // Folders outside the checkout that stand for a user's project.
-import { spawnSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import {
   cpSync,
   mkdirSync,
@@ -121,3 +121,18 @@ const REPLY = readFileSync(join(ROOT, 'fixtures', 'soap-reply.xml'), 'utf8');
 
 /** The ids of the orders in fixtures/soap-reply.xml, found with no XML parser. */
 export const ORDER_IDS = Array.from(REPLY.matchAll(/<order id="([^"]+)"/g), ([, id]) => id);
+
+/** What user/portable.mjs must find. The characters are from the indexes of the WHATWG Encoding Standard. */
+export const PORTABLE_FINDINGS = {
+  cached: ORDER_IDS,
+  stored: ORDER_IDS,
+  written: ORDER_IDS,
+  split: ORDER_IDS,
+  legacy: 'é€Я表あ갂𧉧丂',
+};
+
+/** Bundles a program as its user would, with the packages that `folder` has, and gives the text. */
+export function bundleOf(folder, source, ...flags) {
+  const options = { cwd: folder, input: source, encoding: 'utf8', maxBuffer: 1 << 24 };
+  return execFileSync(tool('esbuild'), ['--bundle', '--log-level=error', ...flags], options);
+}
