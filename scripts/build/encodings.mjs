@@ -44,7 +44,7 @@ const EVERYWHERE = {
   'windows-1255': [SINGLES, within('ca')],
   'windows-874': [SINGLES, within('db-de fc-ff')],
   'koi8-u': [SINGLES, within('ae be')],
-  shift_jis: [PAIRS, none],
+  shift_jis: [PAIRS, within('f940-f9fc')],
   'euc-jp': [PAIRS, within('8ee0-8efe')],
   'euc-jp/3': [TRIPLES, within('8ff3a1-8ff3b7')],
   'euc-kr': [PAIRS, none],
