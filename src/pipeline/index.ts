@@ -4,6 +4,7 @@ export { type CdataElementsOptions, cdataElements } from './filters/cdata.js';
 export { type CheckEventsOptions, checkEvents } from './filters/check-events.js';
 export { type IndentOptions, indent } from './filters/indent.js';
 export { type MapCharactersOptions, mapCharacters } from './filters/map-characters.js';
+export type { NameTests } from './filters/name-tests.js';
 export {
   type CopyOptions,
   type DropUnusedNamespacesOptions,
@@ -17,10 +18,13 @@ export { type StripMode, type StripSpaceOptions, stripSpace } from './filters/st
 export { type TraceEventsOptions, traceEvents } from './filters/trace-events.js';
 export { type PathTracker, trackPath } from './filters/track-path.js';
 export type { AtomicValue, SingleItem } from './items.js';
-export type { NameTests } from './name-tests.js';
-export { type NormalizeSequenceOptions, normalizeSequence, type SequenceNormalizer } from './normalize-sequence.js';
-export { Outputter, type OutputterOptions } from './outputter.js';
 export { type Filter, pipe } from './pipe.js';
 export { ProxyReceiver } from './proxy-receiver.js';
-export { SequenceCollector, SequenceWriter } from './sequence-writer.js';
+export {
+  type NormalizeSequenceOptions,
+  normalizeSequence,
+  type SequenceNormalizer,
+} from './sequences/normalize-sequence.js';
+export { Outputter, type OutputterOptions } from './sequences/outputter.js';
+export { SequenceCollector, SequenceWriter } from './sequences/sequence-writer.js';
 export { tee } from './tee.js';

@@ -3,9 +3,9 @@ import type { NamespaceScope } from '../../model/context/scope.js';
 import type { QName } from '../../model/name.js';
 import { type Receiver, TextFlags } from '../../model/receiver.js';
 import { type NameTest, passes } from '../../path/syntax.js';
-import { type NameTests, parseNameTests } from '../name-tests.js';
 import type { ProxyReceiver } from '../proxy-receiver.js';
-import { joinText, type Piece, TextRunFilter } from '../text-run-filter.js';
+import { type NameTests, parseNameTests } from './name-tests.js';
+import { joinText, type Piece, TextRunFilter } from './text-run-filter.js';
 
 /** Options of `cdataElements`. */
 export interface CdataElementsOptions {

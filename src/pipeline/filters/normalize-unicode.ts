@@ -4,8 +4,8 @@ import type { QName } from '../../model/name.js';
 import { type Receiver, TextFlags } from '../../model/receiver.js';
 import { oneOf } from '../errors.js';
 import type { ProxyReceiver } from '../proxy-receiver.js';
-import { joinText, type Piece, TextRunFilter } from '../text-run-filter.js';
 import { rewriteValues } from './attribute-values.js';
+import { joinText, type Piece, TextRunFilter } from './text-run-filter.js';
 
 /** Options of `normalizeUnicode`. */
 export interface NormalizeUnicodeOptions {

@@ -1,6 +1,6 @@
 import { type Receiver, TextFlags } from '../../model/receiver.js';
 import type { ProxyReceiver } from '../proxy-receiver.js';
-import { joinText, type Piece, TextRunFilter } from '../text-run-filter.js';
+import { joinText, type Piece, TextRunFilter } from './text-run-filter.js';
 
 function isPlainText({ event, flags }: Piece): boolean {
   return event === 'text' && (flags & TextFlags.CDATA) === 0;

@@ -8,9 +8,9 @@ import type { QName } from '../../model/name.js';
 import { type Receiver, TextFlags } from '../../model/receiver.js';
 import { passes } from '../../path/syntax.js';
 import { oneOf, specError } from '../errors.js';
-import { type NameTests, parseNameTests, type WrittenTest } from '../name-tests.js';
 import type { ProxyReceiver } from '../proxy-receiver.js';
-import { type Piece, TextRunFilter } from '../text-run-filter.js';
+import { type NameTests, parseNameTests, type WrittenTest } from './name-tests.js';
+import { type Piece, TextRunFilter } from './text-run-filter.js';
 
 /** Which blank text goes: all, none, or what the DTD makes ignorable. */
 export type StripMode = 'all' | 'none' | 'ignorable';

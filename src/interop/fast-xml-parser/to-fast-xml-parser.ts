@@ -1,14 +1,14 @@
-import { rangeOf, type StreamBuffer } from '../buffer/stream-buffer.js';
-import { XmlError } from '../model/error.js';
-import { TextFlags } from '../model/receiver.js';
-import { isDeclaration, localOf, PREDEFINED_ENTITIES } from '../model/written-names.js';
-import { Cursor, Event } from '../store/format/cursor.js';
-import type { Range } from '../store/store.js';
-import { put } from '../write/object/object-keys.js';
-import { type FastXmlParserOptions, type FxpSettings, fxpSettings } from './fxp-options.js';
-import { CompactShape, type FxpObject, type FxpShape, OrderedShape } from './fxp-shapes.js';
-import { guessValue } from './fxp-values.js';
-import { WrittenAttributes } from './written-attributes.js';
+import { rangeOf, type StreamBuffer } from '../../buffer/stream-buffer.js';
+import { XmlError } from '../../model/error.js';
+import { TextFlags } from '../../model/receiver.js';
+import { isDeclaration, localOf, PREDEFINED_ENTITIES } from '../../model/written-names.js';
+import { Cursor, Event } from '../../store/format/cursor.js';
+import type { Range } from '../../store/store.js';
+import { put } from '../../write/object/object-keys.js';
+import { WrittenAttributes } from '../written-attributes.js';
+import { type FastXmlParserOptions, type FxpSettings, fxpSettings } from './options.js';
+import { CompactShape, type FxpObject, type FxpShape, OrderedShape } from './shapes.js';
+import { guessValue } from './values.js';
 
 /** Keys that fast-xml-parser gives two leading underscores. */
 const RENAMED = new Set([

@@ -1,7 +1,7 @@
-import { type Attribute, type Attributes, attributesOf, type TypeAnnotation } from '../model/attributes.js';
-import { checkChars, isNcName, isQName } from '../model/chars.js';
-import type { NamespaceScope } from '../model/context/scope.js';
-import { clip } from '../model/error.js';
+import { type Attribute, type Attributes, attributesOf, type TypeAnnotation } from '../../model/attributes.js';
+import { checkChars, isNcName, isQName } from '../../model/chars.js';
+import type { NamespaceScope } from '../../model/context/scope.js';
+import { clip } from '../../model/error.js';
 import {
   bindingFault,
   checkName,
@@ -10,9 +10,9 @@ import {
   type QName,
   XML_NAMESPACE,
   XMLNS_NAMESPACE,
-} from '../model/name.js';
-import { isDeclaration, prefixOf } from '../model/written-names.js';
-import { specError } from './errors.js';
+} from '../../model/name.js';
+import { isDeclaration, prefixOf } from '../../model/written-names.js';
+import { specError } from '../errors.js';
 
 /** An attribute whose name may be a string, with a prefix that is declared later in the same tag. */
 type PendingAttribute = Omit<Attribute, 'name'> & { readonly name: QName | string };
@@ -56,7 +56,7 @@ function withName(attribute: PendingAttribute, name: QName): Attribute {
 }
 
 /** A start tag that is being written piece by piece. `settle` does what XSLT calls namespace fixup. */
-export class StartTag {
+export class PendingTag {
   readonly #name: QName | string;
   readonly #given: NamespaceScope;
   readonly #annotation: TypeAnnotation | undefined;

@@ -1,7 +1,7 @@
-import type { Attributes } from '../model/attributes.js';
-import { OutputScope } from '../model/context/output-scope.js';
-import { type Binding, NamespaceScope } from '../model/context/scope.js';
-import type { QName } from '../model/name.js';
+import type { Attributes } from '../../model/attributes.js';
+import { OutputScope } from '../../model/context/output-scope.js';
+import { type Binding, NamespaceScope } from '../../model/context/scope.js';
+import type { QName } from '../../model/name.js';
 
 interface OpenElement {
   readonly parent: OpenElement | undefined;

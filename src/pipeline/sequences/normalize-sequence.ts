@@ -1,12 +1,12 @@
-import { checkEndTag, unclosedError } from '../events/checks.js';
-import type { Attributes } from '../model/attributes.js';
-import type { NamespaceScope } from '../model/context/scope.js';
-import type { QName } from '../model/name.js';
-import { type DocumentInfo, type Item, type Locator, type Receiver, TextFlags } from '../model/receiver.js';
-import { misplaced, runAll } from './errors.js';
-import { flatten, isAtomic, isLoneNode, loneNodeError } from './items.js';
-import type { ProxyReceiver } from './proxy-receiver.js';
-import { joinText, type Piece, TextRunFilter } from './text-run-filter.js';
+import { checkEndTag, unclosedError } from '../../events/checks.js';
+import type { Attributes } from '../../model/attributes.js';
+import type { NamespaceScope } from '../../model/context/scope.js';
+import type { QName } from '../../model/name.js';
+import { type DocumentInfo, type Item, type Locator, type Receiver, TextFlags } from '../../model/receiver.js';
+import { misplaced, runAll } from '../errors.js';
+import { joinText, type Piece, TextRunFilter } from '../filters/text-run-filter.js';
+import { flatten, isAtomic, isLoneNode, loneNodeError } from '../items.js';
+import type { ProxyReceiver } from '../proxy-receiver.js';
 
 /** Options of `normalizeSequence`. */
 export interface NormalizeSequenceOptions {

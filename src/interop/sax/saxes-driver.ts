@@ -1,5 +1,5 @@
-import { XMLNS_NAMESPACE } from '../model/name.js';
-import { localOf, prefixOf } from '../model/written-names.js';
+import { XMLNS_NAMESPACE } from '../../model/name.js';
+import { localOf, prefixOf } from '../../model/written-names.js';
 import { HandlerDriver } from './handler-driver.js';
 import type { SaxAttribute, SaxesParser, SaxTag } from './sax-parsers.js';
 

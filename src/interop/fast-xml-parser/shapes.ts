@@ -1,7 +1,7 @@
 // The two shapes of fast-xml-parser's result.
-import { put } from '../write/object/object-keys.js';
-import { ATTRIBUTES_KEY, type FxpSettings } from './fxp-options.js';
-import type { FxpScalar } from './fxp-values.js';
+import { put } from '../../write/object/object-keys.js';
+import { ATTRIBUTES_KEY, type FxpSettings } from './options.js';
+import type { FxpScalar } from './values.js';
 
 export type FxpObject = Record<string, unknown>;
 

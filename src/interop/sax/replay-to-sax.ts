@@ -1,4 +1,4 @@
-import { rangeOf, type StreamBuffer } from '../buffer/stream-buffer.js';
+import { rangeOf, type StreamBuffer } from '../../buffer/stream-buffer.js';
 import { SaxDriver } from './sax-driver.js';
 import { isSaxes, type SaxLike, saxParserOf } from './sax-parsers.js';
 import { SaxesDriver } from './saxes-driver.js';

@@ -1,12 +1,12 @@
-import type { Attributes } from '../model/attributes.js';
-import type { NamespaceScope } from '../model/context/scope.js';
-import type { Doctype } from '../model/doctype.js';
-import type { QName } from '../model/name.js';
-import { type DocumentInfo, type Item, type Locator, TextFlags } from '../model/receiver.js';
-import { runAll } from './errors.js';
-import { HeldLocation, type Place } from './held-location.js';
-import { flatten, isLoneNode } from './items.js';
-import { ProxyReceiver } from './proxy-receiver.js';
+import type { Attributes } from '../../model/attributes.js';
+import type { NamespaceScope } from '../../model/context/scope.js';
+import type { Doctype } from '../../model/doctype.js';
+import type { QName } from '../../model/name.js';
+import { type DocumentInfo, type Item, type Locator, TextFlags } from '../../model/receiver.js';
+import { runAll } from '../errors.js';
+import { HeldLocation, type Place } from '../held-location.js';
+import { flatten, isLoneNode } from '../items.js';
+import { ProxyReceiver } from '../proxy-receiver.js';
 
 /** One event of a run of text. For the edge of an entity, `value` is its name. */
 export interface Piece {

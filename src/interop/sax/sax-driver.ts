@@ -1,7 +1,7 @@
-import { localOf, prefixOf } from '../model/written-names.js';
-import type { Range } from '../store/store.js';
-import { put } from '../write/object/object-keys.js';
-import { writeString } from '../write/range-writer.js';
+import { localOf, prefixOf } from '../../model/written-names.js';
+import type { Range } from '../../store/store.js';
+import { put } from '../../write/object/object-keys.js';
+import { writeString } from '../../write/range-writer.js';
 import { HandlerDriver } from './handler-driver.js';
 import type { SaxAttribute, SaxParser, SaxTag } from './sax-parsers.js';
 

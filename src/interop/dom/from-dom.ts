@@ -1,11 +1,11 @@
-import type { StreamBuffer } from '../buffer/stream-buffer.js';
-import { inherit } from '../model/context/inherited.js';
-import { NamespaceScope } from '../model/context/scope.js';
-import type { Doctype } from '../model/doctype.js';
-import { TextFlags } from '../model/receiver.js';
-import { type DomNode, NodeType } from '../write/dom.js';
-import { readDeclaration } from './prolog.js';
-import { type ForeignAttribute, type ForeignName, resolveTag, TagBuilder } from './tag-builder.js';
+import type { StreamBuffer } from '../../buffer/stream-buffer.js';
+import { inherit } from '../../model/context/inherited.js';
+import { NamespaceScope } from '../../model/context/scope.js';
+import type { Doctype } from '../../model/doctype.js';
+import { TextFlags } from '../../model/receiver.js';
+import { type DomNode, NodeType } from '../../write/dom.js';
+import { readDeclaration } from '../prolog.js';
+import { type ForeignAttribute, type ForeignName, resolveTag, TagBuilder } from '../tag-builder.js';
 
 /** In an HTML document `nodeName` is in capitals, so the name is put together from its parts. */
 function writtenName({ prefix, localName, nodeName }: Element | Attr): string {

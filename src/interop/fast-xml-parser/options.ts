@@ -1,4 +1,4 @@
-import { clip } from '../model/error.js';
+import { clip } from '../../model/error.js';
 
 /** The options of fast-xml-parser's `XMLParser` that are supported. Each has the same meaning and the same default. */
 export interface FastXmlParserOptions {

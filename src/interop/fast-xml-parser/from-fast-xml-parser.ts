@@ -1,10 +1,10 @@
-import type { StreamBuffer } from '../buffer/stream-buffer.js';
-import { clip, XmlError } from '../model/error.js';
-import { TextFlags } from '../model/receiver.js';
-import { ATTRIBUTE_ESCAPERS } from '../write/escape.js';
-import { ATTRIBUTES_KEY, type FastXmlParserOptions, FXP_DEFAULTS } from './fxp-options.js';
-import { readDeclaration } from './prolog.js';
-import { type ForeignAttribute, TagBuilder } from './tag-builder.js';
+import type { StreamBuffer } from '../../buffer/stream-buffer.js';
+import { clip, XmlError } from '../../model/error.js';
+import { TextFlags } from '../../model/receiver.js';
+import { ATTRIBUTE_ESCAPERS } from '../../write/escape.js';
+import { readDeclaration } from '../prolog.js';
+import { type ForeignAttribute, TagBuilder } from '../tag-builder.js';
+import { ATTRIBUTES_KEY, type FastXmlParserOptions, FXP_DEFAULTS } from './options.js';
 
 /** The options with which the ordered form was made. Only those that name its keys matter. */
 export interface FromFastXmlParserOptions extends FastXmlParserOptions {

@@ -1,26 +1,26 @@
-import { StreamBuffer } from '../buffer/stream-buffer.js';
-import { checkComment, checkEndTag, checkInstruction, unclosedError } from '../events/checks.js';
+import { StreamBuffer } from '../../buffer/stream-buffer.js';
+import { checkComment, checkEndTag, checkInstruction, unclosedError } from '../../events/checks.js';
 import {
   type AttributeDetails,
   type AttributesInit,
   isRecord,
   listAttributes,
   toAttributes,
-} from '../model/attributes.js';
-import { isNcName } from '../model/chars.js';
-import { OutputScope } from '../model/context/output-scope.js';
-import { NamespaceScope } from '../model/context/scope.js';
-import type { Doctype } from '../model/doctype.js';
-import { clip, pathOf } from '../model/error.js';
-import { describeName, type QName } from '../model/name.js';
-import { type DocumentInfo, type Item, type Locator, type Receiver, TextFlags } from '../model/receiver.js';
-import { isDeclaration } from '../model/written-names.js';
-import { checkAs, misplaced, oneOf, specError } from './errors.js';
-import { type CopyOptions, copying, copyMode, outerScope } from './filters/namespaces.js';
-import { HeldLocation, type Place } from './held-location.js';
-import { type AtomicValue, atomicText, flatten, isAtomic, type SingleItem } from './items.js';
-import { ProxyReceiver } from './proxy-receiver.js';
-import { StartTag } from './start-tag.js';
+} from '../../model/attributes.js';
+import { isNcName } from '../../model/chars.js';
+import { OutputScope } from '../../model/context/output-scope.js';
+import { NamespaceScope } from '../../model/context/scope.js';
+import type { Doctype } from '../../model/doctype.js';
+import { clip, pathOf } from '../../model/error.js';
+import { describeName, type QName } from '../../model/name.js';
+import { type DocumentInfo, type Item, type Locator, type Receiver, TextFlags } from '../../model/receiver.js';
+import { isDeclaration } from '../../model/written-names.js';
+import { checkAs, misplaced, oneOf, specError } from '../errors.js';
+import { type CopyOptions, copying, copyMode, outerScope } from '../filters/namespaces.js';
+import { HeldLocation, type Place } from '../held-location.js';
+import { type AtomicValue, atomicText, flatten, isAtomic, type SingleItem } from '../items.js';
+import { ProxyReceiver } from '../proxy-receiver.js';
+import { PendingTag } from './pending-tag.js';
 
 /** How an `Outputter` treats what it is given. */
 export interface OutputterOptions extends CopyOptions {
@@ -50,7 +50,7 @@ class Outputter extends ProxyReceiver {
   readonly #open: OpenElement[] = [];
   /** For each open document, how many elements were open at its start. Only one at the very top is passed on. */
   readonly #documents: number[] = [];
-  #pending: { tag: StartTag; given: QName | string; place: Place } | undefined;
+  #pending: { tag: PendingTag; given: QName | string; place: Place } | undefined;
 
   constructor(next: Receiver, options: OutputterOptions = {}) {
     super(next, options);
@@ -80,7 +80,7 @@ class Outputter extends ProxyReceiver {
     this.#content();
     const known = scope instanceof NamespaceScope ? scope : (this.#open.at(-1)?.input ?? NamespaceScope.EMPTY);
     const view = toAttributes(isRecord(attributes) ? undefined : attributes);
-    const tag = new StartTag(name, known, view.elementAnnotation, this.#options.duplicateAttributes === 'error');
+    const tag = new PendingTag(name, known, view.elementAnnotation, this.#options.duplicateAttributes === 'error');
     for (const attribute of listAttributes(view)) tag.attribute(attribute);
     for (const [key, value] of isRecord(attributes) ? Object.entries(attributes) : []) {
       if (isDeclaration(key)) tag.namespace(key.slice('xmlns:'.length), value);
@@ -199,7 +199,7 @@ class Outputter extends ProxyReceiver {
   }
 
   /** The start tag that can still take `what`. */
-  #tag(what: string): StartTag {
+  #tag(what: string): PendingTag {
     this.partAtomicValues();
     if (this.#pending !== undefined) return this.#pending.tag;
     const element = this.#isInDocumentNode ? undefined : this.#open.at(-1)?.name;

@@ -1,7 +1,7 @@
-import type { ReplayOptions, StreamBuffer } from '../buffer/stream-buffer.js';
-import { OutputScope } from '../model/context/output-scope.js';
-import { type Receiver, TextFlags } from '../model/receiver.js';
-import { doctypeText } from '../write/doctype.js';
+import type { ReplayOptions, StreamBuffer } from '../../buffer/stream-buffer.js';
+import { OutputScope } from '../../model/context/output-scope.js';
+import { type Receiver, TextFlags } from '../../model/receiver.js';
+import { doctypeText } from '../../write/doctype.js';
 
 /** The methods of StAX's `XMLStreamWriter` that a replay calls, with their arguments in Java's order. */
 export interface XmlStreamWriter {

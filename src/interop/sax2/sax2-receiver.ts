@@ -1,15 +1,15 @@
-import { rangeOf, type StreamBuffer } from '../buffer/stream-buffer.js';
-import type { Attributes } from '../model/attributes.js';
-import { isBlank } from '../model/chars.js';
-import type { NamespaceScope } from '../model/context/scope.js';
-import type { Doctype, DoctypeChild } from '../model/doctype.js';
-import { XmlError } from '../model/error.js';
-import type { QName } from '../model/name.js';
-import { type Locator, type Receiver, TextFlags } from '../model/receiver.js';
-import { replay } from '../store/format/replay.js';
+import { rangeOf, type StreamBuffer } from '../../buffer/stream-buffer.js';
+import type { Attributes } from '../../model/attributes.js';
+import { isBlank } from '../../model/chars.js';
+import type { NamespaceScope } from '../../model/context/scope.js';
+import type { Doctype, DoctypeChild } from '../../model/doctype.js';
+import { XmlError } from '../../model/error.js';
+import type { QName } from '../../model/name.js';
+import { type Locator, type Receiver, TextFlags } from '../../model/receiver.js';
+import { replay } from '../../store/format/replay.js';
+import { AttributesView } from './attributes-view.js';
+import type { ContentHandler, DtdHandler, ErrorHandler, LexicalHandler, Sax2Handler } from './handlers.js';
 import { PrefixMappings } from './prefix-mappings.js';
-import type { ContentHandler, DtdHandler, ErrorHandler, LexicalHandler, Sax2Handler } from './sax2.js';
-import { AttributesView } from './sax2-attributes.js';
 
 /** How events become SAX2 calls. */
 export interface Sax2Options {

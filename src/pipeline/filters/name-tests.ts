@@ -1,8 +1,8 @@
-import { NC_NAME } from '../model/chars.js';
-import { clip } from '../model/error.js';
-import { XML_NAMESPACE } from '../model/name.js';
-import type { NameTest } from '../path/syntax.js';
-import { specError } from './errors.js';
+import { NC_NAME } from '../../model/chars.js';
+import { clip } from '../../model/error.js';
+import { XML_NAMESPACE } from '../../model/name.js';
+import type { NameTest } from '../../path/syntax.js';
+import { specError } from '../errors.js';
 
 /** Name tests as XSLT has them, in a list or parted by white space: `*`, `a`, `p:a`, `p:*`, `*:a` and `Q{uri}a`. */
 export type NameTests = string | readonly string[];

@@ -1,12 +1,12 @@
-import type { StreamBuffer } from '../buffer/stream-buffer.js';
-import { type Binding, checkBinding } from '../model/context/scope.js';
-import { clip, XmlError } from '../model/error.js';
-import { XML_NAMESPACE } from '../model/name.js';
-import { TextFlags } from '../model/receiver.js';
-import { PREDEFINED_ENTITIES } from '../model/written-names.js';
-import { readDoctype } from './prolog.js';
+import type { StreamBuffer } from '../../buffer/stream-buffer.js';
+import { type Binding, checkBinding } from '../../model/context/scope.js';
+import { clip, XmlError } from '../../model/error.js';
+import { XML_NAMESPACE } from '../../model/name.js';
+import { TextFlags } from '../../model/receiver.js';
+import { PREDEFINED_ENTITIES } from '../../model/written-names.js';
+import { readDoctype } from '../prolog.js';
+import { type ForeignAttribute, type ForeignName, TagBuilder } from '../tag-builder.js';
 import type { XmlStreamWriter } from './replay-to-stream-writer.js';
-import { type ForeignAttribute, type ForeignName, TagBuilder } from './tag-builder.js';
 
 /** A name as it was given. With a namespace and no prefix, a prefix is chosen once the whole tag is known. */
 interface GivenName {

@@ -1,5 +1,5 @@
 // SAX2's interfaces, with Java's names. A `char[]` is a string here, and an absent identifier is `null`.
-import type { XmlError } from '../model/error.js';
+import type { XmlError } from '../../model/error.js';
 
 /** `org.xml.sax.Locator`. Read it during a call. A line or column that is not known is -1. */
 export interface Sax2Locator {

@@ -1,6 +1,6 @@
-import { type Attributes, NO_ATTRIBUTES } from '../model/attributes.js';
-import type { QName } from '../model/name.js';
-import type { Sax2Attributes } from './sax2.js';
+import { type Attributes, NO_ATTRIBUTES } from '../../model/attributes.js';
+import type { QName } from '../../model/name.js';
+import type { Sax2Attributes } from './handlers.js';
 
 /** Attributes in SAX2's terms. One view serves every start tag. */
 export class AttributesView implements Sax2Attributes {

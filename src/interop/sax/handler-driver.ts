@@ -1,10 +1,10 @@
-import type { Doctype } from '../model/doctype.js';
-import { TextFlags } from '../model/receiver.js';
-import { Cursor, Event } from '../store/format/cursor.js';
-import type { Range } from '../store/store.js';
-import { doctypeText } from '../write/doctype.js';
+import type { Doctype } from '../../model/doctype.js';
+import { TextFlags } from '../../model/receiver.js';
+import { Cursor, Event } from '../../store/format/cursor.js';
+import type { Range } from '../../store/store.js';
+import { doctypeText } from '../../write/doctype.js';
+import { WrittenAttributes } from '../written-attributes.js';
 import type { SaxesParser, SaxParser, SaxTag } from './sax-parsers.js';
-import { WrittenAttributes } from './written-attributes.js';
 
 /** A doctype as its source had it, if it was parsed. */
 function sourceOf(doctype: Doctype): string {

@@ -1,11 +1,11 @@
-import type { StreamBuffer } from '../buffer/stream-buffer.js';
-import { NamespaceScope } from '../model/context/scope.js';
-import { XmlError } from '../model/error.js';
-import { type DocumentInfo, TextFlags } from '../model/receiver.js';
-import { readDeclaration, readDoctype } from './prolog.js';
+import type { StreamBuffer } from '../../buffer/stream-buffer.js';
+import { NamespaceScope } from '../../model/context/scope.js';
+import { XmlError } from '../../model/error.js';
+import { type DocumentInfo, TextFlags } from '../../model/receiver.js';
+import { readDeclaration, readDoctype } from '../prolog.js';
+import { TagBuilder } from '../tag-builder.js';
 import { type Listeners, listenToSax, listenToSaxes } from './sax-listeners.js';
 import { isSaxes, type SaxesParser, type SaxLike, type SaxParser, type SaxTag, saxParserOf } from './sax-parsers.js';
-import { TagBuilder } from './tag-builder.js';
 
 /** One document's events from a live parser. Awaiting it gives the buffer once the parser has ended. */
 export interface SaxRecording extends PromiseLike<StreamBuffer> {

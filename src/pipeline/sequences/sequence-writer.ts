@@ -1,13 +1,13 @@
-import { Builder } from '../buffer/builder.js';
-import type { AttributeDetails, AttributesInit } from '../model/attributes.js';
-import type { NamespaceScope } from '../model/context/scope.js';
-import type { Doctype } from '../model/doctype.js';
-import { type QName, qname } from '../model/name.js';
-import { type DocumentInfo, type Item, type Locator, type Receiver, TextFlags } from '../model/receiver.js';
-import { misplaced } from './errors.js';
-import { flatten, type SingleItem } from './items.js';
+import { Builder } from '../../buffer/builder.js';
+import type { AttributeDetails, AttributesInit } from '../../model/attributes.js';
+import type { NamespaceScope } from '../../model/context/scope.js';
+import type { Doctype } from '../../model/doctype.js';
+import { type QName, qname } from '../../model/name.js';
+import { type DocumentInfo, type Item, type Locator, type Receiver, TextFlags } from '../../model/receiver.js';
+import { misplaced } from '../errors.js';
+import { flatten, type SingleItem } from '../items.js';
+import { NO_LOCATOR } from '../proxy-receiver.js';
 import { Outputter } from './outputter.js';
-import { NO_LOCATOR } from './proxy-receiver.js';
 
 /** A top-level node that is being built. */
 interface Tree {

@@ -1,11 +1,11 @@
-import type { StreamBuffer } from '../buffer/stream-buffer.js';
-import { ATTRIBUTE_TYPES, type AttributeDetails } from '../model/attributes.js';
-import type { Binding } from '../model/context/scope.js';
-import type { Doctype, DoctypeChild } from '../model/doctype.js';
-import { XmlError } from '../model/error.js';
-import { TextFlags } from '../model/receiver.js';
-import type { Sax2AttributeList, Sax2Handler, Sax2Locator } from './sax2.js';
-import { type ForeignAttribute, type ForeignName, TagBuilder } from './tag-builder.js';
+import type { StreamBuffer } from '../../buffer/stream-buffer.js';
+import { ATTRIBUTE_TYPES, type AttributeDetails } from '../../model/attributes.js';
+import type { Binding } from '../../model/context/scope.js';
+import type { Doctype, DoctypeChild } from '../../model/doctype.js';
+import { XmlError } from '../../model/error.js';
+import { TextFlags } from '../../model/receiver.js';
+import { type ForeignAttribute, type ForeignName, TagBuilder } from '../tag-builder.js';
+import type { Sax2AttributeList, Sax2Handler, Sax2Locator } from './handlers.js';
 
 function slice(text: string, start = 0, length = text.length - start): string {
   return text.slice(start, start + length);
