@@ -19,7 +19,7 @@ export {
   attributesOf,
   type TypeAnnotation,
 } from './model/attributes.js';
-export type { XmlVersion } from './model/chars.js';
+export { ownString, type XmlVersion } from './model/chars.js';
 export { type Binding, NamespaceScope } from './model/context/scope.js';
 export type { Doctype, DoctypeChild } from './model/doctype.js';
 export { XmlError, type XmlErrorDetails } from './model/error.js';

@@ -5,7 +5,7 @@ import { XmlError } from '../model/error.js';
 import type { QName } from '../model/name.js';
 import type { Locator } from '../model/receiver.js';
 import { Recorder } from '../store/recorder.js';
-import { Extent, type Range } from '../store/store.js';
+import type { Range } from '../store/store.js';
 import type { Reader } from './reader.js';
 import { bufferOf, type StreamBuffer } from './stream-buffer.js';
 
@@ -53,8 +53,7 @@ export class Builder extends EventChecker {
     const mark = this.#marks.get(depth);
     if (mark === undefined) return;
     this.#marks.delete(depth);
-    this.#recorder.encoder.seal();
-    mark.range.extent = Extent.Element;
+    this.#recorder.finishMark(mark.range);
   }
 
   /** A mark on the innermost open element. It can be read once that element has ended, while the builder goes on. */

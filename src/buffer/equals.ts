@@ -24,16 +24,22 @@ class Walker {
   }
 }
 
+/** An unread `&name;` is not the text that `&amp;name;` gives. No value can hold the NUL. */
+function valueAt(attributes: Attributes, index: number): string {
+  const references = attributes.details?.(index)?.skippedEntities;
+  return references === undefined ? attributes.value(index) : `${attributes.value(index)}\0${references}`;
+}
+
 function sameAttributes(a: Attributes, b: Attributes): boolean {
   if (a.length !== b.length) return false;
   let i = 0;
-  for (; i < a.length && sameName(a.name(i), b.name(i)); i++) if (a.value(i) !== b.value(i)) return false;
+  for (; i < a.length && sameName(a.name(i), b.name(i)); i++) if (valueAt(a, i) !== valueAt(b, i)) return false;
   if (i === a.length) return true;
   const keyOf = (attributes: Attributes, index: number): string =>
     `${attributes.name(index).local} ${attributes.name(index).uri}`;
   const rest = new Map<string, string>();
-  for (let j = i; j < b.length; j++) rest.set(keyOf(b, j), b.value(j));
-  for (; i < a.length; i++) if (rest.get(keyOf(a, i)) !== a.value(i)) return false;
+  for (let j = i; j < b.length; j++) rest.set(keyOf(b, j), valueAt(b, j));
+  for (; i < a.length; i++) if (rest.get(keyOf(a, i)) !== valueAt(a, i)) return false;
   return true;
 }
 

@@ -1,6 +1,6 @@
 import { type Attributes, NO_ATTRIBUTES } from '../model/attributes.js';
 import { concatBytes, fromBase64 } from '../model/bytes.js';
-import { isBlank } from '../model/chars.js';
+import { isBlank, ownString } from '../model/chars.js';
 import type { NamespaceScope } from '../model/context/scope.js';
 import type { Doctype } from '../model/doctype.js';
 import { clip, pathOf, XmlError } from '../model/error.js';
@@ -96,7 +96,7 @@ export class Reader {
     return this.#isAtTag() ? this.#cursor.scope : this.#cursor.inner;
   }
 
-  /** The text, the comment, an instruction's data or an entity's name; `''` for other events. */
+  /** The text, the comment, an instruction's data or an entity's name; `''` for other events. To keep it, see `ownString`. */
   get value(): string {
     const event = this.#event;
     if (event === Event.Text) return this.#cursor.value;
@@ -176,16 +176,17 @@ export class Reader {
   elementText(): string {
     let text = '';
     this.#readLeaf(() => {
-      text += this.value;
+      text += this.#cursor.textOf(this.#event);
     });
-    return text;
+    return ownString(text);
   }
 
   /** Like `elementText`, but gives bytes: a copy of binary content, or the bytes that base64 text stands for. */
   elementBytes(): Uint8Array {
     const parts: (string | Uint8Array)[] = [];
     this.#readLeaf(() => {
-      const part = this.#event === Event.Binary ? (this.#cursor.attachment as Uint8Array) : this.value;
+      const cursor = this.#cursor;
+      const part = this.#event === Event.Binary ? (cursor.attachment as Uint8Array) : cursor.textOf(this.#event);
       if (typeof part === 'string' && typeof parts.at(-1) === 'string') parts[parts.length - 1] += part;
       else parts.push(part);
     });
@@ -226,7 +227,7 @@ export class Reader {
     this.require('startElement');
     const parent = this.#cursor.element;
     for (let type = this.next(); type !== 'endElement'; type = this.next()) {
-      if (type === 'text') onText();
+      if (type === 'text' || type === 'skippedEntity') onText();
       else if (type === 'startElement') throw this.#unexpected(`only text in ${describeName(parent)}`);
     }
   }

@@ -1,3 +1,4 @@
+import { ownString } from '../model/chars.js';
 import { clip, printable, XmlError } from '../model/error.js';
 import type { QName } from '../model/name.js';
 import type { Receiver } from '../model/receiver.js';
@@ -131,10 +132,14 @@ export class StreamBuffer {
   /** An attribute of the root element, by its local name and namespace. */
   attribute(local: string, uri: string): string | undefined;
   attribute(name: NamePattern, uri?: string): string | undefined {
-    if (typeof name === 'string' && typeof uri === 'string') return this.#root()?.attributes.get(name, uri);
     const attributes = this.#root()?.attributes;
     for (let i = 0; attributes !== undefined && i < attributes.length; i++) {
-      if (fits(name, attributes.name(i), true)) return attributes.value(i);
+      const found = attributes.name(i);
+      const isWanted =
+        typeof name === 'string' && typeof uri === 'string'
+          ? found.local === name && found.uri === uri
+          : fits(name, found, true);
+      if (isWanted) return ownString(attributes.value(i));
     }
     return undefined;
   }

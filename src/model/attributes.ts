@@ -1,3 +1,4 @@
+import { ownString } from './chars.js';
 import { type QName, qname } from './name.js';
 
 /** The types that a DTD can give an attribute, in the order of their numbers in the stored form. */
@@ -124,7 +125,7 @@ export function listAttributes(init: AttributesInit): Attribute[] {
   return Array.from({ length: init.length }, (_, i) => ({
     ...init.details?.(i),
     name: init.name(i),
-    value: init.value(i),
+    value: ownString(init.value(i)),
   }));
 }
 

@@ -73,11 +73,22 @@ export function checkChars(text: string, version: XmlVersion, what: string): voi
   throw new XmlError('invalid-character', `${what} has ${name} at index ${found.index}, which XML ${version} forbids`);
 }
 
+/** V8 copies a shorter substring by itself. */
+const SHORTEST_SLICE = 13;
+
 /**
- * An equal string that is no slice of a larger one, so that keeping it keeps nothing else. Engines intern property
- * keys, which also makes comparing the result with a literal a pointer comparison.
+ * An equal string that keeps nothing else in memory. A value from a receiver's or a reader's event is a slice of the
+ * text around it, some 16 KB, so pass it through this before you keep it for long.
  */
 export function ownString(text: string): string {
+  if (text.length < SHORTEST_SLICE) return text;
+  const copy = text[0] + text.slice(1);
+  // Reading a character makes the engine join the two parts into new memory. Using the answer keeps the read alive.
+  return copy.charCodeAt(0) === text.charCodeAt(0) ? copy : text;
+}
+
+/** The engine's one copy of a string, as for a property key. Comparing two such is a pointer comparison. */
+export function internString(text: string): string {
   const holder: Record<string, 0> = Object.create(null);
   holder[text] = 0;
   return Object.keys(holder)[0];

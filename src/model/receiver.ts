@@ -72,11 +72,17 @@ export interface Receiver {
   /** The content of a declared general entity follows, up to `endEntity`. */
   startEntity?(name: string): void;
   endEntity?(name: string): void;
-  /** A reference to an entity whose declaration or content was not read. */
+  /** A reference to an entity whose declaration or content was not read. A receiver without this method gets `&name;` as text. */
   skippedEntity?(name: string): void;
   /** A whole item of a sequence. A receiver without this method gets it as ordinary events. */
   append?(item: Item): void;
   endDocument?(): void;
   /** Comes after all else, from whoever owns the pipeline. A replay never calls it. */
   close?(): void;
+}
+
+/** Reports a reference to an entity that was not read, in the way that the receiver can take it. */
+export function sendSkippedEntity(receiver: Receiver, name: string): void {
+  if (receiver.skippedEntity !== undefined) receiver.skippedEntity(name);
+  else receiver.text?.(`&${name};`, 0);
 }

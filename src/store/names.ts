@@ -1,4 +1,4 @@
-import { ownString } from '../model/chars.js';
+import { internString } from '../model/chars.js';
 import type { QName } from '../model/name.js';
 
 // The cache starts afresh at either bound. Buffers hold their own names, so they never notice.
@@ -44,14 +44,14 @@ function addTerm(written: string, uri: string): Term {
   }
   let namespace = namespaces.get(uri);
   if (namespace === undefined) {
-    namespace = { uri: ownString(uri), terms: new Map() };
+    namespace = { uri: internString(uri), terms: new Map() };
     namespaces.set(namespace.uri, namespace);
     charCount += uri.length;
   }
-  const qname = ownString(written);
+  const qname = internString(written);
   const colon = qname.indexOf(':');
-  const local = colon < 0 ? qname : ownString(qname.slice(colon + 1));
-  const prefix = colon < 0 ? '' : ownString(qname.slice(0, colon));
+  const local = colon < 0 ? qname : internString(qname.slice(colon + 1));
+  const prefix = colon < 0 ? '' : internString(qname.slice(0, colon));
   const term = new Term(Object.freeze({ uri: namespace.uri, local, prefix, qname }));
   namespace.terms.set(qname, term);
   termCount++;

@@ -10,7 +10,7 @@ import { Encoder } from './format/encoder.js';
 import { Op } from './format/opcodes.js';
 import { recordStartTag } from './format/record-start-tag.js';
 import { INDENTS } from './format/records.js';
-import { type Block, documentInfo, Extent, Range, wholeOf } from './store.js';
+import { type Block, documentInfo, Extent, Range, Store, wholeOf } from './store.js';
 
 const INDENT_OPS = new Map(INDENTS.map((text, i) => [text, Op.IndentSpaces + i]));
 const TEXT_FLAGS = Object.values(TextFlags).reduce<number>((all, flag) => all | flag, 0);
@@ -40,6 +40,10 @@ function innerOf(innermost: OpenElement | undefined, context: NamespaceScope): N
     element.inner = inner;
   }
   return inner;
+}
+
+function contextAround(scope: NamespaceScope | undefined): NamespaceScope {
+  return scope instanceof NamespaceScope ? scope.outer : NamespaceScope.EMPTY;
 }
 
 /**
@@ -85,10 +89,14 @@ export class Recorder implements Receiver {
 
   startElement(name: QName, attributes: Attributes, scope: NamespaceScope | undefined): void {
     const encoder = this.encoder;
+    const context = this.depth === 0 && this.#document === undefined ? contextAround(scope) : this.#context;
+    const output = context === this.#context ? this.#output : new OutputScope(context);
+    // This may refuse the tag, so nothing changes before it.
+    const declared = output.enter(name, attributes, scope);
+    this.#output = output;
     this.#flushText();
     encoder.sealIfFull();
-    if (this.depth === 0 && this.#document === undefined) this.#enterContext(scope);
-    const declared = this.#output.enter(name, attributes, scope);
+    if (context !== this.#context) this.#enterContext(context);
     if (this.depth++ === 0) this.trees++;
     const { block, structureLength: offset, chars: char } = encoder;
     this.#locate(this.locator.line, this.locator.column);
@@ -100,7 +108,16 @@ export class Recorder implements Receiver {
   /** The innermost open element, as a range that is not readable yet. */
   markOpenElement(): Range {
     const { parent, block, offset, char } = this.#innermost as OpenElement;
-    return new Range(this.encoder.store, block, offset, char, Extent.Pending, innerOf(parent, this.#context));
+    // A store of its own, so that what later events say of the whole does not change the mark.
+    const store = Object.assign(new Store(block), this.encoder.store);
+    return new Range(store, block, offset, char, Extent.Pending, innerOf(parent, this.#context));
+  }
+
+  /** Makes a mark readable, once its element has ended. */
+  finishMark(mark: Range): void {
+    this.encoder.seal();
+    Object.assign(mark.store, this.encoder.store);
+    mark.extent = Extent.Element;
   }
 
   endElement(): void {
@@ -175,11 +192,8 @@ export class Recorder implements Receiver {
     if (version === '1.1') store.version = version;
   }
 
-  #enterContext(scope: NamespaceScope | undefined): void {
-    const context = scope instanceof NamespaceScope ? scope.outer : NamespaceScope.EMPTY;
-    if (context === this.#context) return;
+  #enterContext(context: NamespaceScope): void {
     this.#context = context;
-    this.#output = new OutputScope(context);
     const index = this.#contexts.get(context) ?? this.encoder.store.attach(context.flat);
     this.#contexts.set(context, index);
     this.encoder.record(Op.Context, index);

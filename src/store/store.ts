@@ -27,7 +27,10 @@ export class Span {
 export class Block {
   /** Tells blocks apart in a cache that must not keep them alive. */
   readonly serial: number = blockCount++;
-  bytes: Uint8Array = NO_BYTES;
+  /** What it keeps in memory: its bytes, or their compressed form. */
+  stored: Uint8Array = NO_BYTES;
+  /** The length of `bytes`, known without expanding them. */
+  size = 0;
   /** Where the structure ends and the content begins. */
   contentStart = 0;
   /** The content's length in UTF-16 units. It equals the length in bytes exactly when the content is ASCII. */
@@ -42,6 +45,26 @@ export class Block {
 
   constructor(names: readonly QName[]) {
     this.names = names;
+  }
+
+  /** The structure and the content, which never change. A compressed block is expanded for this, so ask once a visit. */
+  get bytes(): Uint8Array {
+    return this.stored;
+  }
+
+  set bytes(bytes: Uint8Array) {
+    this.stored = bytes;
+    this.size = bytes.length;
+  }
+
+  /** A block for another chain that shares this one's storage. It has no spans yet. */
+  twin(names: readonly QName[]): Block {
+    const twin = new Block(names);
+    twin.stored = this.stored;
+    twin.size = this.size;
+    twin.contentStart = this.contentStart;
+    twin.chars = this.chars;
+    return twin;
   }
 
   /** Lets go of all later blocks. A dead block that still pointed at them would get them promoted by the collector. */

@@ -296,3 +296,28 @@ describe('binary content', () => {
     expect([reader.next(), reader.contentType]).toEqual(['text', 'image/png']);
   });
 });
+
+test('a finished mark keeps its system id, whatever is recorded later', () => {
+  const builder = new Builder();
+  builder.startElement('a');
+  const mark = builder.mark();
+  builder.endElement();
+  parse('<b/>', { systemId: 'b.xml' }).replay(builder, { fragment: true });
+  expect([mark.systemId, builder.finish().systemId, mark.systemId]).toEqual([undefined, 'b.xml', undefined]);
+});
+
+test.each([0, 1])('a refused start tag does not part the text around it, at depth %i', (depth) => {
+  const texts = [];
+  built((builder) => {
+    if (depth > 0) builder.startElement('r');
+    builder.text('one ');
+    const conflicting = [{ name: qname('p:x', 'urn:other'), value: '' }];
+    const scope = NamespaceScope.EMPTY.declare({ q: 'urn:q' }).declare({});
+    expect(xmlErrorOf(() => builder.startElement(qname('p:a', 'urn:p'), conflicting, scope)).code).toBe(
+      'prefix-conflict',
+    );
+    builder.text('run');
+    if (depth > 0) builder.endElement();
+  }).replay({ text: (value) => texts.push(value) });
+  expect(texts).toEqual(['one run']);
+});

@@ -1,4 +1,4 @@
-import { isQName, ownString } from '../../model/chars.js';
+import { internString, isQName } from '../../model/chars.js';
 import { type Term, termOf } from '../../store/names.js';
 import { decodeUtf8, encodeUtf8 } from '../../store/utf8.js';
 
@@ -43,13 +43,13 @@ export class NameSymbol {
   #term: Term | undefined = undefined;
 
   constructor(bytes: Uint8Array, start: number, end: number, use: Use, hash: number) {
-    const qname = ownString(decodeUtf8(bytes, start, end));
+    const qname = internString(decodeUtf8(bytes, start, end));
     const colon = qname.indexOf(':');
     this.use = use;
     this.qname = qname;
-    this.prefix = colon < 0 ? '' : ownString(qname.slice(0, colon));
+    this.prefix = colon < 0 ? '' : internString(qname.slice(0, colon));
     const isDeclaration = use === Use.Attribute && (qname === 'xmlns' || this.prefix === 'xmlns');
-    this.declares = isDeclaration ? ownString(qname.slice('xmlns:'.length)) : undefined;
+    this.declares = isDeclaration ? internString(qname.slice('xmlns:'.length)) : undefined;
     this.isValid = isQName(qname) && (use !== Use.Other || colon < 0);
     this.hasInvalidBytes = qname.includes('\uFFFD') && encodeUtf8(qname).some((byte, i) => byte !== bytes[start + i]);
     this.length = end - start;

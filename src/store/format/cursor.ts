@@ -1,5 +1,6 @@
 import { ATTRIBUTE_TYPES, type AttributeDetails, xmlAttributesOf } from '../../model/attributes.js';
 import { toBase64 } from '../../model/bytes.js';
+import { ownString } from '../../model/chars.js';
 import { inherit } from '../../model/context/inherited.js';
 import type { NamespaceScope } from '../../model/context/scope.js';
 import { type Doctype, isDoctype } from '../../model/doctype.js';
@@ -230,15 +231,21 @@ export class Cursor extends RecordReader {
     this.next();
   }
 
-  /** Reads on to the end of the innermost open element, or of the range, and joins all text on the way. */
+  /** What the event just read adds to an element's text. An entity that was not read stays as `&name;`. */
+  textOf(event: Event): string {
+    if (event === Event.Text) return this.value;
+    if (event === Event.Binary) return this.base64;
+    return event === Event.SkippedEntity ? `&${this.value};` : '';
+  }
+
+  /** Reads on to the end of the innermost open element, or of the range, and joins all text into a string of its own. */
   readText(): string {
     const depth = this.depth;
     let text = '';
     for (let event = this.next(); event !== Event.None && this.depth >= depth; event = this.next()) {
-      if (event === Event.Text) text += this.value;
-      else if (event === Event.Binary) text += this.base64;
+      text += this.textOf(event);
     }
-    return text;
+    return ownString(text);
   }
 
   /** At a start tag: the element. */

@@ -1,6 +1,6 @@
 import { NO_ATTRIBUTES } from '../../model/attributes.js';
 import type { XmlVersion } from '../../model/chars.js';
-import type { Locator, Receiver } from '../../model/receiver.js';
+import { type Locator, type Receiver, sendSkippedEntity } from '../../model/receiver.js';
 import { documentInfo, type Range } from '../store.js';
 import { Cursor, Event } from './cursor.js';
 import { Op } from './opcodes.js';
@@ -63,7 +63,7 @@ export function deliver(cursor: Cursor, event: Event, receiver: Receiver): void 
       receiver.endEntity?.(cursor.value);
       break;
     case Event.SkippedEntity:
-      receiver.skippedEntity?.(cursor.value);
+      sendSkippedEntity(receiver, cursor.value);
       break;
   }
 }

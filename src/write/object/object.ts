@@ -1,5 +1,5 @@
 import type { Attributes } from '../../model/attributes.js';
-import { isBlank, ownString, trimSpace } from '../../model/chars.js';
+import { internString, isBlank, trimSpace } from '../../model/chars.js';
 import { type QName, XSI_NAMESPACE } from '../../model/name.js';
 import { compilePath } from '../../path/compile.js';
 import { Matcher } from '../../path/matcher.js';
@@ -147,7 +147,7 @@ class ObjectBuilder {
     if (!this.#isPlain) return `@${this.#keys.attribute(name)}`;
     let key = ATTRIBUTE_KEYS.get(name);
     if (key === undefined) {
-      key = ownString(`@${name.qname}`);
+      key = internString(`@${name.qname}`);
       ATTRIBUTE_KEYS.set(name, key);
     }
     return key;
