@@ -1,6 +1,5 @@
 import { clip, excerptOf } from '../model/error.js';
 import { Cursor, Event } from '../store/format/cursor.js';
-import { Op } from '../store/format/opcodes.js';
 import { Extent, Range } from '../store/store.js';
 
 /** More than an excerpt shows on either side of its caret. */
@@ -50,9 +49,7 @@ export function excerptAt(range: Range, cursor: Cursor, event: Event, attribute:
   for (let seen = probe.next(); probe.eventOffset < eventOffset; seen = probe.next()) {
     if (seen !== Event.None) {
       before = (before + render(probe, seen, true)).slice(-CONTEXT_LENGTH);
-    } else if (probe.bytes === block.bytes && probe.bytes[probe.offset] !== Op.Stop) {
-      // The end of an element that started in an earlier block.
-      probe.offset++;
+    } else if (probe.block === block && probe.passOuterEndTag()) {
       before = '…';
     } else {
       break;

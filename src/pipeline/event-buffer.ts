@@ -4,7 +4,6 @@ import type { NamespaceScope } from '../model/context/scope.js';
 import type { Doctype } from '../model/doctype.js';
 import { checkName, makeName, type QName } from '../model/name.js';
 import type { DocumentInfo, Item, Locator, Receiver } from '../model/receiver.js';
-import { Op } from '../store/format/opcodes.js';
 import { EventLog, Written } from './event-log.js';
 import { checkReceiver, flatten } from './items.js';
 
@@ -116,24 +115,24 @@ export class EventBuffer implements Receiver {
   }
 
   comment(value: string): void {
-    this.#string(Op.Comment, 'comment', value);
+    this.#string('comment', value);
   }
 
   processingInstruction(target: string, data = ''): void {
-    if (isEncodable(target) && isEncodable(data)) this.currentLog()?.strings(Op.Instruction, target, data);
+    if (isEncodable(target) && isEncodable(data)) this.currentLog()?.instruction(target, data);
     else this.currentLog()?.call((receiver) => receiver.processingInstruction?.(target, data));
   }
 
   startEntity(name: string): void {
-    this.#string(Op.StartEntity, 'startEntity', name);
+    this.#string('startEntity', name);
   }
 
   endEntity(name: string): void {
-    this.#string(Op.EndEntity, 'endEntity', name);
+    this.#string('endEntity', name);
   }
 
   skippedEntity(name: string): void {
-    this.#string(Op.SkippedEntity, 'skippedEntity', name);
+    this.#string('skippedEntity', name);
   }
 
   /** Keeps a buffer by reference, and an array as a flat copy. */
@@ -158,8 +157,8 @@ export class EventBuffer implements Receiver {
     return this.#recording;
   }
 
-  #string(op: Op, event: 'comment' | 'startEntity' | 'endEntity' | 'skippedEntity', value: string): void {
-    if (isEncodable(value)) this.currentLog()?.strings(op, value);
+  #string(event: 'comment' | 'startEntity' | 'endEntity' | 'skippedEntity', value: string): void {
+    if (isEncodable(value)) this.currentLog()?.string(event, value);
     else this.currentLog()?.call((receiver) => receiver[event]?.(value));
   }
 }

@@ -3,10 +3,8 @@ import { NamespaceScope } from '../model/context/scope.js';
 import type { QName } from '../model/name.js';
 import type { Item, Locator, Receiver } from '../model/receiver.js';
 import { Cursor, Event } from '../store/format/cursor.js';
-import { Encoder } from '../store/format/encoder.js';
-import { Op } from '../store/format/opcodes.js';
+import { Encoder, type StringEvent } from '../store/format/encoder.js';
 import { recordStartTag } from '../store/format/record-start-tag.js';
-import { INDENTS } from '../store/format/records.js';
 import { deliver } from '../store/format/replay.js';
 import { wholeOf } from '../store/store.js';
 import { NO_LOCATOR, takingItems } from './proxy-receiver.js';
@@ -118,28 +116,26 @@ export class EventLog {
   }
 
   endElement(): void {
-    this.#begin().endElement(Op.End);
+    this.#begin().endElement();
     this.#open.pop();
   }
 
   text(value: string, flags: number): void {
-    const encoder = this.#begin();
-    if (flags === 0 && value !== '' && INDENTS[value.length - 1] === value) {
-      encoder.op(Op.IndentSpaces + value.length - 1);
-    } else {
-      encoder.text(encoder.putString(value), flags >>> 0);
-    }
+    this.#begin().textString(value, flags >>> 0);
   }
 
-  /** Writes a record whose operands are one or two strings. */
-  strings(op: Op, first: string, second?: string): void {
+  string(event: StringEvent, value: string): void {
     const encoder = this.#begin();
-    encoder.record(op, encoder.putString(first), second === undefined ? undefined : encoder.putString(second));
+    encoder.string(event, encoder.putString(value));
+  }
+
+  instruction(target: string, data: string): void {
+    const encoder = this.#begin();
+    encoder.instruction(encoder.putString(target), encoder.putString(data));
   }
 
   binary(bytes: Uint8Array, contentType: string): void {
-    const encoder = this.#begin();
-    encoder.record(Op.Binary, encoder.store.attach(bytes), encoder.putString(contentType));
+    this.#begin().binary(bytes, contentType);
   }
 
   replay(destination: Receiver): void {
@@ -178,14 +174,14 @@ export class EventLog {
   }
 
   #opaque(index: number): void {
-    this.#begin().record(Op.Opaque, index);
+    this.#begin().opaque(index);
   }
 
   #begin(): Encoder {
     const encoder = this.#encoder;
     const { line = 0, column = 0 } = this.#locator;
     encoder.sealIfFull();
-    if (line > 0) encoder.record(Op.Location, line >>> 0, Math.max(0, column) >>> 0);
+    if (line > 0) encoder.location(line >>> 0, Math.max(0, column) >>> 0);
     this.length++;
     return encoder;
   }

@@ -17,8 +17,8 @@ const latin1Slice: ((this: Uint8Array, start: number, end: number) => string) | 
 let cachedSerial = -1;
 let cachedText = '';
 
-function isAscii({ bytes, contentStart, chars }: Block): boolean {
-  return chars === bytes.length - contentStart;
+function isAscii({ size, contentStart, chars }: Block): boolean {
+  return chars === size - contentStart;
 }
 
 /** Decodes by the quickest means there is, and so gives wrong characters for invalid UTF-8. */
@@ -63,13 +63,13 @@ let knownOffset = 0;
 /** Where in `block.bytes` the content's UTF-16 unit number `char` lies. */
 export function byteOffsetOf(block: Block, char: number): number {
   if (isAscii(block)) return block.contentStart + char;
-  if (char === block.chars) return block.bytes.length;
+  if (char === block.chars) return block.size;
   if (block.serial !== knownSerial || char < knownChar) {
     knownSerial = block.serial;
     knownChar = 0;
     knownOffset = block.contentStart;
   }
-  knownOffset = Math.min(skipUnits(block.bytes, knownOffset, char - knownChar), block.bytes.length);
+  knownOffset = Math.min(skipUnits(block.bytes, knownOffset, char - knownChar), block.size);
   knownChar = char;
   return knownOffset;
 }

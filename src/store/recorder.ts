@@ -6,13 +6,11 @@ import { type Binding, NamespaceScope } from '../model/context/scope.js';
 import type { Doctype } from '../model/doctype.js';
 import type { QName } from '../model/name.js';
 import { type DocumentInfo, type Locator, type Receiver, TextFlags } from '../model/receiver.js';
-import { Encoder } from './format/encoder.js';
+import { Encoder, type StringEvent } from './format/encoder.js';
 import { Op } from './format/opcodes.js';
 import { recordStartTag } from './format/record-start-tag.js';
-import { INDENTS } from './format/records.js';
 import { type Block, documentInfo, Extent, Range, Store, wholeOf } from './store.js';
 
-const INDENT_OPS = new Map(INDENTS.map((text, i) => [text, Op.IndentSpaces + i]));
 const TEXT_FLAGS = Object.values(TextFlags).reduce<number>((all, flag) => all | flag, 0);
 
 interface OpenElement {
@@ -84,7 +82,7 @@ export class Recorder implements Receiver {
   }
 
   doctype(doctype: Doctype): void {
-    this.#stringRecord(Op.Doctype, JSON.stringify(doctype));
+    this.#stringRecord('doctype', JSON.stringify(doctype));
   }
 
   startElement(name: QName, attributes: Attributes, scope: NamespaceScope | undefined): void {
@@ -146,28 +144,28 @@ export class Recorder implements Receiver {
   binary(bytes: Uint8Array, contentType: string): void {
     this.#beginEvent();
     if (this.depth === 0) this.hasLooseContent = true;
-    this.encoder.record(Op.Binary, this.encoder.store.attach(bytes), this.encoder.putString(contentType));
+    this.encoder.binary(bytes, contentType);
   }
 
   comment(value: string): void {
-    this.#stringRecord(Op.Comment, value);
+    this.#stringRecord('comment', value);
   }
 
   processingInstruction(target: string, data: string): void {
     this.#beginEvent();
-    this.encoder.record(Op.Instruction, this.encoder.putString(target), this.encoder.putString(data));
+    this.encoder.instruction(this.encoder.putString(target), this.encoder.putString(data));
   }
 
   startEntity(name: string): void {
-    this.#entityRecord(Op.StartEntity, name);
+    this.#entityRecord('startEntity', name);
   }
 
   endEntity(name: string): void {
-    this.#entityRecord(Op.EndEntity, name);
+    this.#entityRecord('endEntity', name);
   }
 
   skippedEntity(name: string): void {
-    this.#entityRecord(Op.SkippedEntity, name);
+    this.#entityRecord('skippedEntity', name);
   }
 
   /** Whether the events so far make a document: one that began as such, with one root and nothing loose beside it. */
@@ -210,22 +208,18 @@ export class Recorder implements Receiver {
 
   #locate(line: number | undefined, column: number | undefined): void {
     if (Number.isSafeInteger(line) && (line as number) > 0) {
-      this.encoder.record(
-        Op.Location,
-        line as number,
-        Number.isSafeInteger(column) ? Math.max(0, column as number) : 0,
-      );
+      this.encoder.location(line as number, Number.isSafeInteger(column) ? Math.max(0, column as number) : 0);
     }
   }
 
-  #stringRecord(op: Op, value: string): void {
+  #stringRecord(event: StringEvent, value: string): void {
     this.#beginEvent();
-    this.encoder.record(op, this.encoder.putString(value));
+    this.encoder.string(event, this.encoder.putString(value));
   }
 
-  #entityRecord(op: Op, name: string): void {
+  #entityRecord(event: StringEvent, name: string): void {
     if (this.depth === 0) this.hasLooseContent = true;
-    this.#stringRecord(op, name);
+    this.#stringRecord(event, name);
   }
 
   #flushText(): void {
@@ -240,12 +234,10 @@ export class Recorder implements Receiver {
     encoder.sealIfFull();
     this.#locate(this.#textLine, this.#textColumn);
     if (this.depth === 0 && this.#document !== undefined && (flags & TextFlags.CDATA) === 0 && isBlank(text)) {
-      encoder.record(Op.Space, encoder.putString(text));
+      encoder.string('space', encoder.putString(text));
       return;
     }
     if (this.depth === 0) this.hasLooseContent = true;
-    const indent = flags === 0 && text.charCodeAt(0) === 0x0a ? INDENT_OPS.get(text) : undefined;
-    if (indent !== undefined) encoder.op(indent);
-    else encoder.text(encoder.putString(text), flags);
+    encoder.textString(text, flags);
   }
 }

@@ -7,8 +7,8 @@ import { type Doctype, isDoctype } from '../../model/doctype.js';
 import { makeName, type QName } from '../../model/name.js';
 import { contentOf, corrupt } from '../content.js';
 import { type Block, Extent, Range, type Store } from '../store.js';
-import { Op, TypeBit } from './opcodes.js';
-import { INDENTS, isStartTag, OPERANDS, Operand, RecordReader } from './records.js';
+import { Op, TagAt, TypeBit } from './opcodes.js';
+import { bareName, INDENTS, isStartTag, narrowCount, narrowName, OPERANDS, Operand, RecordReader } from './records.js';
 import { StoredAttributes, type TagDetails } from './stored-attributes.js';
 
 export const enum Event {
@@ -225,6 +225,13 @@ export class Cursor extends RecordReader {
     return true;
   }
 
+  /** After `Event.None`: moves past the end tag of an element that began before the range, if that is what stopped it. */
+  passOuterEndTag(): boolean {
+    if (this.bytes === EXHAUSTED || this.bytes[this.offset] === Op.Stop) return false;
+    this.offset++;
+    return true;
+  }
+
   /** At a start tag: moves to its end tag. */
   skip(): void {
     this.skipContent();
@@ -276,11 +283,12 @@ export class Cursor extends RecordReader {
   /** The bare and narrow forms, read here because going through `startTag` slows a reader markedly. */
   #shortStartElement(op: number, offset: number): Event {
     const { bytes, char } = this;
-    const count = op < Op.StartNarrow ? 0 : ((op - Op.StartNarrow) >> 2) + 1;
-    const end = offset + 2 + 2 * count;
+    const count = op < Op.StartNarrow ? 0 : narrowCount(op);
+    const end = offset + TagAt.Fields + 2 * count;
     this.offset = end;
-    this.attributes.point(count, offset + 2, 1, char, undefined);
-    this.#open(((op & (count === 0 ? 0x1f : 3)) << 8) | bytes[offset + 1], count === 0 ? 0 : bytes[end - 1]);
+    this.attributes.point(count, offset + TagAt.Fields, 1, char, undefined);
+    const low = bytes[offset + TagAt.NameLow];
+    this.#open(count === 0 ? bareName(op, low) : narrowName(op, low), count === 0 ? 0 : bytes[end - 1]);
     return Event.StartElement;
   }
 
@@ -467,7 +475,7 @@ export class Cursor extends RecordReader {
         if (op < Op.IndentSpaces) char += op;
         offset++;
       } else if (op < Op.StartNarrow) {
-        offset += 2;
+        offset += TagAt.Fields;
         depth++;
       } else if (op === Op.End || op === Op.EndEmpty) {
         if (depth-- === 0) break;

@@ -4,11 +4,24 @@ import type { Slabs } from '../slabs.js';
 import { Block, Span, Store } from '../store.js';
 import { putString } from '../utf8.js';
 import { viewOf, type Workspace } from '../workspace.js';
-import { BlockSize, Max, Op, TypeBit } from './opcodes.js';
+import { BlockSize, Max, Op, Tag, TypeBit } from './opcodes.js';
+import { INDENTS } from './records.js';
 
 /** Room for an opcode and three varints. */
 const MAX_RECORD = 32;
 const FIRST_SIZE = 64;
+
+const STRING_OPS = {
+  comment: Op.Comment,
+  doctype: Op.Doctype,
+  startEntity: Op.StartEntity,
+  endEntity: Op.EndEntity,
+  skippedEntity: Op.SkippedEntity,
+  space: Op.Space,
+} as const;
+
+/** The events that are one string and nothing else. */
+export type StringEvent = keyof typeof STRING_OPS;
 
 let contentLimit: number = BlockSize.Content;
 let structureLimit: number = BlockSize.Structure;
@@ -142,6 +155,43 @@ export class Encoder {
     else this.record(Op.Text, length);
   }
 
+  /** Writes text that is still a string, in the shortest form that holds it. */
+  textString(value: string, flags: number): void {
+    const count = value.length - 1;
+    if (flags === 0 && value.charCodeAt(0) === 0x0a) {
+      const op = (value.charCodeAt(1) === 0x09 ? Op.IndentTabs : Op.IndentSpaces) + count;
+      if (INDENTS[op - Op.IndentSpaces] === value) {
+        this.op(op);
+        return;
+      }
+    }
+    this.text(this.putString(value), flags);
+  }
+
+  /** Writes an event whose string, of this length, has been appended. */
+  string(event: StringEvent, length: number): void {
+    this.record(STRING_OPS[event], length);
+  }
+
+  instruction(targetLength: number, dataLength: number): void {
+    this.record(Op.Instruction, targetLength, dataLength);
+  }
+
+  /** Keeps `bytes` itself, with no copy. */
+  binary(bytes: Uint8Array, contentType: string): void {
+    this.record(Op.Binary, this.store.attach(bytes), this.putString(contentType));
+  }
+
+  /** Stands for an attachment that a cursor gives back as it is. */
+  opaque(attachment: number): void {
+    this.record(Op.Opaque, attachment);
+  }
+
+  /** Says where the next event was written. */
+  location(line: number, column: number): void {
+    this.record(Op.Location, line, column);
+  }
+
   /** Describes attribute number `index` of the next start tag. */
   details(index: number, { type = 'CDATA', defaulted, annotation, skippedEntities }: AttributeDetails): void {
     const bits = Math.max(0, ATTRIBUTE_TYPES.indexOf(type)) | (defaulted ? TypeBit.Defaulted : 0);
@@ -164,10 +214,10 @@ export class Encoder {
     for (let i = 0; i < 2 * count; i++) widest |= fields[i];
     let at = this.structureLength;
     if (count === 0 && name <= Max.BareName) {
-      structure[at++] = Op.StartBare + (name >> 8);
+      structure[at++] = Op.StartBare + (name >> Tag.NameShift);
       structure[at++] = name;
     } else if (count <= Max.NarrowCount && name <= Max.NarrowName && widest <= Max.NarrowField) {
-      structure[at++] = Op.StartNarrow + ((count - 1) << 2) + (name >> 8);
+      structure[at++] = Op.StartNarrow + ((count - 1) << Tag.NarrowCountShift) + (name >> Tag.NameShift);
       structure[at++] = name;
       for (let i = 0; i < 2 * count; i++) structure[at++] = fields[i];
     } else {
@@ -188,7 +238,7 @@ export class Encoder {
   }
 
   /** Ends the innermost element. `eventStart` is where the event began, if a location was written for it. */
-  endElement(op: Op.End | Op.EndEmpty, eventStart: number = this.structureLength): void {
+  endElement(op: Op.End | Op.EndEmpty = Op.End, eventStart: number = this.structureLength): void {
     if (this.#starts.pop() === undefined) {
       const span = this.#spans?.pop() as Span;
       span.block = this.block;
@@ -246,7 +296,7 @@ export class Encoder {
     }
     if (this.#previous !== undefined) this.#previous.next = block;
     if (this.names.hasXmlNames) this.store.hasXmlNames = true;
-    this.sealedBytes += block.bytes.length;
+    this.sealedBytes += block.size;
     this.structureLength = 0;
     this.contentLength = 0;
     this.chars = 0;

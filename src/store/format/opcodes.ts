@@ -50,6 +50,20 @@ export const enum Op {
   Opaque = 0xf6,
 }
 
+/** How the bare and narrow start tags share an opcode's low bits. A name's low byte follows the opcode. */
+export const enum Tag {
+  NameShift = 8,
+  BareNameMask = 0x1f,
+  NarrowNameMask = 3,
+  NarrowCountShift = 2,
+}
+
+/** Where the parts of a bare or narrow start tag lie, counted from its opcode. */
+export const enum TagAt {
+  NameLow = 1,
+  Fields = 2,
+}
+
 /** How much the short forms hold. */
 export const enum Max {
   ShortText = 63,

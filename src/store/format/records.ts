@@ -1,4 +1,4 @@
-import { Op } from './opcodes.js';
+import { Op, Tag, TagAt } from './opcodes.js';
 
 /** What a varint operand means. */
 export const enum Operand {
@@ -53,6 +53,21 @@ export function isStartTag(op: number): boolean {
   return (op >= Op.StartBare && op < Op.End) || op === Op.StartWide || op === Op.StartHuge;
 }
 
+/** The name id of a bare start tag, from its opcode and the byte after it. */
+export function bareName(op: number, low: number): number {
+  return ((op & Tag.BareNameMask) << Tag.NameShift) | low;
+}
+
+/** The same for a narrow start tag. */
+export function narrowName(op: number, low: number): number {
+  return ((op & Tag.NarrowNameMask) << Tag.NameShift) | low;
+}
+
+/** How many attributes a narrow start tag has. Each has two bytes: its name, and the end of its value. */
+export function narrowCount(op: number): number {
+  return ((op - Op.StartNarrow) >> Tag.NarrowCountShift) + 1;
+}
+
 /** Takes apart the records that have more than their opcode. Each read leaves `offset` just past what it read. */
 export class RecordReader {
   offset = 0;
@@ -79,12 +94,12 @@ export class RecordReader {
     const op = bytes[at];
     let width = 1;
     let count = 0;
-    let fields = at + 2;
+    let fields = at + TagAt.Fields;
     if (op < Op.StartNarrow) {
-      this.name = ((op - Op.StartBare) << 8) | bytes[at + 1];
+      this.name = bareName(op, bytes[at + TagAt.NameLow]);
     } else if (op < Op.End) {
-      this.name = ((op & 3) << 8) | bytes[at + 1];
-      count = ((op - Op.StartNarrow) >> 2) + 1;
+      this.name = narrowName(op, bytes[at + TagAt.NameLow]);
+      count = narrowCount(op);
     } else {
       width = op === Op.StartWide ? 2 : 4;
       this.name = readField(bytes, at + 1, width);

@@ -3,8 +3,8 @@ import type { XmlVersion } from '../../model/chars.js';
 import { type Locator, type Receiver, sendSkippedEntity } from '../../model/receiver.js';
 import { documentInfo, type Range } from '../store.js';
 import { Cursor, Event } from './cursor.js';
-import { Op } from './opcodes.js';
-import { INDENTS } from './records.js';
+import { Op, TagAt } from './opcodes.js';
+import { bareName, INDENTS, narrowCount, narrowName } from './records.js';
 
 class CursorLocator implements Locator {
   readonly #cursor: Cursor;
@@ -91,16 +91,16 @@ function deliverCommonRecords(cursor: Cursor, receiver: Receiver): void {
       receiver.text?.(INDENTS[op - Op.IndentSpaces], 0);
       offset++;
     } else if (op < Op.StartNarrow) {
-      const name = names[((op - Op.StartBare) << 8) | bytes[offset + 1]];
+      const name = names[bareName(op, bytes[offset + TagAt.NameLow])];
       open[depth++] = name;
-      offset += 2;
+      offset += TagAt.Fields;
       receiver.startElement?.(name, NO_ATTRIBUTES, inner);
     } else if (op < Op.End) {
-      const name = names[((op & 3) << 8) | bytes[offset + 1]];
-      const count = ((op - Op.StartNarrow) >> 2) + 1;
+      const name = names[narrowName(op, bytes[offset + TagAt.NameLow])];
+      const count = narrowCount(op);
       open[depth++] = name;
-      attributes.point(count, offset + 2, 1, char, undefined);
-      offset += 2 + 2 * count;
+      attributes.point(count, offset + TagAt.Fields, 1, char, undefined);
+      offset += TagAt.Fields + 2 * count;
       char += bytes[offset - 1];
       receiver.startElement?.(name, attributes, inner);
     } else if (op <= Op.EndEmpty && depth > floor) {

@@ -1,7 +1,16 @@
 import { ATTRIBUTE_TYPES } from '../../model/attributes.js';
 import { corrupt } from '../content.js';
-import { Op, TypeBit } from '../format/opcodes.js';
-import { isStartTag, OPERANDS, Operand, RecordReader, readField } from '../format/records.js';
+import { Op, TagAt, TypeBit } from '../format/opcodes.js';
+import {
+  bareName,
+  isStartTag,
+  narrowCount,
+  narrowName,
+  OPERANDS,
+  Operand,
+  RecordReader,
+  readField,
+} from '../format/records.js';
 import { type Block, Span } from '../store.js';
 import type { Tables } from './tables.js';
 
@@ -75,14 +84,14 @@ export class Verifier extends RecordReader {
         if (op < Op.IndentSpaces) char += op;
         offset++;
       } else if (op < Op.StartNarrow) {
-        if (isDeclaration[((op - Op.StartBare) << 8) | bytes[offset + 1]] !== 0) break;
-        offset += 2;
+        if (isDeclaration[bareName(op, bytes[offset + TagAt.NameLow])] !== 0) break;
+        offset += TagAt.Fields;
         starts[depth++] = offset;
       } else if (op < Op.End) {
-        const tagEnd = offset + 4 + (((op - Op.StartNarrow) >> 2) << 1);
-        if (tagEnd > end || isDeclaration[((op & 3) << 8) | bytes[offset + 1]] !== 0) break;
+        const tagEnd = offset + TagAt.Fields + 2 * narrowCount(op);
+        if (tagEnd > end || isDeclaration[narrowName(op, bytes[offset + TagAt.NameLow])] !== 0) break;
         let length = 0;
-        let at = offset + 2;
+        let at = offset + TagAt.Fields;
         for (; at < tagEnd && isDeclaration[bytes[at]] === 0 && bytes[at + 1] >= length; at += 2)
           length = bytes[at + 1];
         if (at < tagEnd) break;

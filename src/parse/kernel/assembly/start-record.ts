@@ -1,4 +1,4 @@
-import { Max, Op } from '../../../store/format/opcodes';
+import { Max, Op, Tag } from '../../../store/format/opcodes';
 import { Address, Entry, IdBit, Register } from '../layout';
 import { prefixOf } from './keys';
 import { get, putVarint, set } from './memory';
@@ -27,7 +27,11 @@ function hasAlias(index: i32): bool {
 
 /** The first two bytes of a bare or narrow start tag. @inline */
 export function shortHeader(name: i32, count: i32): i32 {
-  return (select<i32>(Op.StartNarrow + ((count - 1) << 2), Op.StartBare, count !== 0) + (name >> 8)) | (name << 8);
+  return (
+    (select<i32>(Op.StartNarrow + ((count - 1) << Tag.NarrowCountShift), Op.StartBare, count !== 0) +
+      (name >> Tag.NameShift)) |
+    (name << 8)
+  );
 }
 
 /** Chooses the form as `Encoder.startElement` does. Each field is written whole, and the next overwrites its excess. */

@@ -1,6 +1,6 @@
 // Prints the content of one element from its records, as `Serializer` would for XML 1.0 with no indenting.
 // Short runs of ASCII are written as little-endian words, with their text beside them.
-import { Op, TextBit } from '../../../store/format/opcodes';
+import { Op, Tag, TextBit } from '../../../store/format/opcodes';
 import { Address, Room, Status } from '../layout';
 import {
   contentEnd,
@@ -154,7 +154,8 @@ function record(op: i32): Status {
     indent(op);
   } else if (op < Op.End) {
     const isBare = op < Op.StartNarrow;
-    startTag(((op & (isBare ? 0x1f : 3)) << 8) | field(1), isBare ? 0 : ((op - Op.StartNarrow) >> 2) + 1, 1);
+    const name = ((op & (isBare ? Tag.BareNameMask : Tag.NarrowNameMask)) << Tag.NameShift) | field(1);
+    startTag(name, isBare ? 0 : ((op - Op.StartNarrow) >> Tag.NarrowCountShift) + 1, 1);
   } else if (op <= Op.EndEmpty) {
     if (depth === 0) return Status.Done;
     endTag();

@@ -1,0 +1,33 @@
+// The child process of `inCappedHeap`.
+const { readFileSync } = require('node:fs');
+const { isBuiltin } = require('node:module');
+const { setImmediate } = require('node:timers/promises');
+const { runInThisContext } = require('node:vm');
+
+const load = (name) => require(isBuiltin(name) ? name : `xml-stream-buffer/${name}`);
+
+async function used() {
+  // The engine keeps the last string that a regular expression ran on.
+  /./.test('.');
+  // Array buffers are freed a turn after the collection that finds them dead.
+  for (let i = 0; i < 2; i++) {
+    await setImmediate();
+    global.gc();
+  }
+  const { heapUsed, external } = process.memoryUsage();
+  return heapUsed + external;
+}
+
+async function retained(make) {
+  const before = await used();
+  const value = await make();
+  return { value, bytes: (await used()) - before };
+}
+
+async function main() {
+  const { job, input } = JSON.parse(readFileSync(0, 'utf8'));
+  const result = await runInThisContext(`(${job})`)({ lib: require('xml-stream-buffer'), load, retained, used }, input);
+  process.stdout.write(JSON.stringify({ result }));
+}
+
+main();
