@@ -2,13 +2,16 @@
 import { CommanderError } from 'commander';
 import { ClosedPipe, Exit } from './failure.js';
 import { withIndentWidths } from './flags/format.js';
+import { refuseSlips } from './flags/slips.js';
 import { report } from './output/messages.js';
 import { stdout } from './output/output.js';
 import { createProgram } from './program.js';
 
 async function main(args: readonly string[]): Promise<void> {
   try {
-    await createProgram().parseAsync(withIndentWidths(args), { from: 'user' });
+    const program = createProgram();
+    refuseSlips(program, args);
+    await program.parseAsync(withIndentWidths(args), { from: 'user' });
   } catch (error) {
     if (!(error instanceof CommanderError)) throw error;
     // Commander has written its message, or the help or version that was asked for.

@@ -13,19 +13,29 @@ export interface XmlErrorDetails {
   cause?: unknown;
 }
 
-const UNPRINTABLE = /[\0-\x1F\x7F-\x9F\u061C\u200E\u200F\u2028-\u202E\u2066-\u2069\uFEFF\uFFFE\uFFFF\uD800-\uDFFF]/gu;
+/** Controls, the marks that reorder or break a line, and what is no character. */
+const UNPRINTABLE =
+  /[\0-\x1F\x7F-\x9F\u061C\u200E\u200F\u2028-\u202E\u2066-\u206F\uFEFF\uFFF9-\uFFFB\uFFFE\uFFFF\uD800-\uDFFF]/gu;
 const EXCERPT_BEFORE = 60;
 const EXCERPT_AFTER = 40;
 const MESSAGE_PATH_LENGTH = 200;
 
-/** `text` with whatever a terminal or a log would act on written as an escape. */
+function escapeOf(char: string): string {
+  return `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
+}
+
+/** `text` as one line, with whatever a terminal or a log would act on written as an escape. */
 export function printable(text: string): string {
   return text.replace(UNPRINTABLE, (char) => {
-    const code = char.charCodeAt(0);
-    if (code === 0x09 || code === 0x0a || code === 0x0d) return JSON.stringify(char).slice(1, -1);
-    const hex = code.toString(16).toUpperCase();
-    return code < 0x100 ? `\\x${hex.padStart(2, '0')}` : `\\u${hex.padStart(4, '0')}`;
+    if ('\t\n\r'.includes(char)) return JSON.stringify(char).slice(1, -1);
+    const hex = escapeOf(char).slice(2).toUpperCase();
+    return char < '\u0100' ? `\\x${hex.slice(2)}` : `\\u${hex}`;
   });
+}
+
+/** The same for data, which keeps its lines and tabs. JSON stays valid, and keeps its meaning. */
+export function printableLines(text: string): string {
+  return text.replace(UNPRINTABLE, (char) => (char === '\t' || char === '\n' ? char : escapeOf(char)));
 }
 
 /** The start of `text`, short enough to quote in a message. */

@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { closeSync, existsSync, openSync, readFileSync } from 'node:fs';
+import { closeSync, existsSync, openSync, readFileSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { rangeOf } from '../../src/buffer/stream-buffer.js';
@@ -16,7 +16,7 @@ const folder = folderWith({
   'orders.xbuf': stored,
   'misnamed.xml': gzipSync(stored),
   'big.xml': `<r>${'<a>some text</a>'.repeat(50_000)}</r>`,
-  'controls.xml': '<?xml version="1.1"?><r>&#x1B;[2J&#x9B;</r>',
+  'controls.xml': '<?xml version="1.1"?><r>&#x1B;[2J&#x9B;&#x202E;&#x2067;\t</r>',
 });
 const { run } = folder;
 
@@ -58,9 +58,21 @@ describe('failures', () => {
     ['check --repair everything', /ampersands/],
     ['check --limit dept=1', /no limit "dept"/],
     ['check - -', /only once/],
+    ['check --dtd-dir= orders.xml', /--dtd-dir needs a value, and it is empty/],
+    ['check --dtd-dir --strict orders.xml', /--strict looks like a flag/],
+    ['split //a orders.xml --out --force', /--force looks like a flag/],
+    ['split //a orders.xml --out -', /needs a folder/],
+    ['pack orders.xml -of', /unclear/],
+    ['pack orders.xml -out x', /two dashes/],
+    ['pack orders.xml -qo -f', /-f looks like a flag/],
   ])('bad usage exits with 2: xmlbuf %s', (line, message) => {
     expect(run(line)).toMatchObject({ status: 2, stdout: '', stderr: expect.stringMatching(message) });
   });
+
+  test.each([[['check', '--dtd-dir', '']], [['pack', 'orders.xml', '']], [['check', '--encoding', ' ']]])(
+    'an unset variable is bad usage: %j',
+    (args) => expect(run(args)).toMatchObject({ status: 2, stderr: expect.stringMatching(/empty/) }),
+  );
 
   test.each([
     ['nothing', '', /empty/],
@@ -125,6 +137,17 @@ describe('inputs', () => {
   });
 });
 
+describeWith('mkfifo', hasCommand('mkfifo'))('a named pipe', () => {
+  test('is not waited for after a fault, or when the output is refused', async () => {
+    spawnSync('mkfifo', [folder.path('pipe')]);
+    expect(run('pack pipe --out orders.xml').status).toBe(3);
+    const writer = openSync(folder.path('pipe'), 'r+');
+    writeSync(writer, '<a></b>\n');
+    expect((await folder.start('check pipe').ended).status).toBe(1);
+    closeSync(writer);
+  });
+});
+
 describe('a closed pipe', () => {
   test.each(['select //a big.xml', 'print big.xml', 'pack big.xml -'])('ends %s quietly', async (line) => {
     const { child, ended } = folder.start(line);
@@ -167,8 +190,8 @@ describeWith("Linux's script command", process.platform === 'linux' && hasComman
   }
 
   test('control characters in the text are escaped', () => {
-    expect(onTerminal('select --text /r controls.xml')).toEqual([0, '\\u001b[2J\\u009b\r\n']);
-    expect(run('select --text /r controls.xml').stdout).toBe('\x1B[2J\x9B\n');
+    expect(onTerminal('select --text /r controls.xml')).toEqual([0, '\\u001b[2J\\u009b\\u202e\\u2067\t\r\n']);
+    expect(run('select --text /r controls.xml').stdout).toBe('\x1B[2J\x9B\u202E\u2067\t\n');
   });
 
   test('it neither waits for typing nor writes a stored buffer', () => {

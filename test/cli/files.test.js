@@ -1,7 +1,9 @@
-import { chmodSync, lstatSync, readFileSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
+import { spawnSync } from 'node:child_process';
+import { chmodSync, closeSync, lstatSync, openSync, readFileSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
+import { gzipSync } from 'node:zlib';
 import { fromBinary, parse } from '../../src/index.js';
-import { folderWith, ORDERS, printed } from './run.js';
+import { CLI, folderWith, ORDERS, printed } from './run.js';
 
 const THREE = '<r xmlns:p="urn:p"><a>1</a><a>2</a><a>3</a></r>';
 const record = (text) => `<a xmlns:p="urn:p">${text}</a>\n`;
@@ -62,6 +64,13 @@ describe('split', () => {
     expect(folder.read('precious')).toBe('kept');
   });
 
+  test('a file that is replaced keeps its mode', () => {
+    const folder = folderWith({ 'out/00000001.xml': 'old' });
+    chmodSync(folder.path('out/00000001.xml'), 0o660);
+    folder.run('split /r --out out --force', THREE);
+    expect([contents(folder), statSync(folder.path('out/00000001.xml')).mode & 0o777]).toEqual([[`${THREE}\n`], 0o660]);
+  });
+
   async function midBatch() {
     const folder = folderWith({ 'out/notes.txt': 'mine' });
     const { child, ended } = folder.start('split /r/a --out out --batch 5');
@@ -78,10 +87,10 @@ describe('split', () => {
     expect(contents(folder)).toEqual(['theirs', 'mine']);
   });
 
-  test('leaves no partial file when it is interrupted', async () => {
+  test.each(['SIGINT', 'SIGHUP'])('leaves no partial file after %s', async (signal) => {
     const { folder, child, ended } = await midBatch();
-    child.kill('SIGINT');
-    expect((await ended).signal).toBe('SIGINT');
+    child.kill(signal);
+    expect((await ended).signal).toBe(signal);
     expect(folder.list('out')).toEqual(['notes.txt']);
   });
 });
@@ -100,7 +109,7 @@ describe('pack', () => {
 
   test('replaces a named target in one step, keeping its mode and a link to it, and not at all on bad input', () => {
     const folder = folderWith({ 'a.xml': ORDERS, 'real.xbuf': 'old' });
-    chmodSync(folder.path('real.xbuf'), 0o600);
+    chmodSync(folder.path('real.xbuf'), 0o666);
     symlinkSync('real.xbuf', folder.path('link.xbuf'));
     const before = statSync(folder.path('real.xbuf'));
     expect([folder.run('pack --out link.xbuf', '<a>').status, folder.read('real.xbuf')]).toEqual([1, 'old']);
@@ -120,6 +129,25 @@ describe('pack', () => {
     const folder = folderWith({ 'a.xml': ORDERS, 'b.xml': THREE });
     expect([folder.run('pack --out a.xml b.xml').status, folder.read('a.xml')]).toEqual([3, ORDERS]);
     expect([folder.run('pack --force --out a.xml b.xml').status, xmlIn(folder, 'a.xml')]).toEqual([0, THREE]);
+  });
+
+  test.each([
+    ['a.wsdl', ORDERS],
+    ['utf-16', Buffer.from(`\uFEFF\n${ORDERS}`, 'utf16le').swap16()],
+    ['broken', 'Notice: undefined index\n<a>'],
+    ['zipped', gzipSync(ORDERS)],
+  ])('knows XML by its content: %s', (name, content) => {
+    const folder = folderWith({ [name]: content });
+    expect(folder.run(`pack --out ${name}`, THREE)).toMatchObject({ status: 3, stderr: expect.stringMatching(/XML/) });
+    expect(folder.read(name)).toBe(String(content));
+  });
+
+  test('does not replace the file that is its standard input', () => {
+    const folder = folderWith({ feed: parse(ORDERS).toBinary() });
+    const fd = openSync(folder.path('feed'));
+    const { status, stderr } = spawnSync(process.execPath, [CLI, 'pack', '-o', folder.path('feed')], { stdio: [fd] });
+    closeSync(fd);
+    expect([status, String(stderr)]).toEqual([3, expect.stringMatching(/is the input/)]);
   });
 
   test('does not take the second of two stored buffers for a target', () => {

@@ -29,9 +29,9 @@ export function folderWith(files = {}) {
     path,
     read: (name) => readFileSync(path(name), 'utf8'),
     list: (name = '.') => readdirSync(path(name)).sort(),
-    /** `line` is split at spaces. */
+    /** `line` is split at spaces, unless it is a list. */
     run(line, input = '', nodeFlags = []) {
-      const args = line.split(' ').filter((arg) => arg !== '');
+      const args = Array.isArray(line) ? line : line.split(' ').filter((arg) => arg !== '');
       const { status, stdout, stderr } = spawnSync(process.execPath, [...nodeFlags, CLI, ...args], {
         cwd,
         input,

@@ -1,9 +1,7 @@
-import { realpathSync, type Stats, statSync, writeFileSync } from 'node:fs';
-import { attempt, Exit, Failure } from '../failure.js';
+import { Exit, Failure } from '../failure.js';
 import type { ParserFlags } from '../flags/parser.js';
-import { forEachInput, type Input, inputsOf } from '../input/input.js';
-import { AtomicFile, alreadyExists, exists } from '../output/atomic-file.js';
-import { STDOUT_IS_TERMINAL, stdout } from '../output/output.js';
+import { forEachFile, inputsOf } from '../input/input.js';
+import { Target } from '../output/target.js';
 import { FILE_HELP, type Subcommand } from './subcommand.js';
 
 interface PackFlags extends ParserFlags {
@@ -12,48 +10,7 @@ interface PackFlags extends ParserFlags {
 }
 
 function targetOf(file: string): string {
-  return file === '-' ? '-' : `${file.replace(/(\.xml|\.xbuf)?(\.gz)?$/i, '')}.xbuf`;
-}
-
-function statsOf(path: string): Stats | undefined {
-  return attempt(`write ${path}`, () => statSync(path, { throwIfNoEntry: false }));
-}
-
-function isSameFile(file: string, target: string): boolean {
-  const [source, present] = [statsOf(file), statsOf(target)];
-  return source !== undefined && source.dev === present?.dev && source.ino === present.ino;
-}
-
-function store(bytes: Uint8Array, target: string, mayOverwrite: boolean): void {
-  const present = statsOf(target);
-  if (present !== undefined && !present.isFile()) {
-    // A device or a pipe must be written to, not replaced.
-    attempt(`write ${target}`, () => writeFileSync(target, bytes));
-    return;
-  }
-  const file = present === undefined ? new AtomicFile(target) : new AtomicFile(realpathSync(target), present.mode);
-  try {
-    file.output.write(bytes);
-    file.sync();
-    file.commit(mayOverwrite);
-  } finally {
-    file.discard();
-  }
-}
-
-async function packInput(input: Input, { out, force = false }: PackFlags): Promise<void> {
-  const target = out ?? targetOf(input.file);
-  if (target === '-') {
-    if (STDOUT_IS_TERMINAL)
-      throw new Failure(Exit.BadUsage, 'a stored buffer is binary; name a file for it with --out');
-    stdout.write((await input.load()).toBinary());
-    return;
-  }
-  // To name the target is to ask for it to be replaced, unless that would destroy the input, or other XML, as
-  // `pack --out *.xml` would.
-  const mayOverwrite = force || (out !== undefined && !/\.xml(\.gz)?$/i.test(out) && !isSameFile(input.file, target));
-  if (!mayOverwrite && exists(target)) throw alreadyExists(target);
-  store((await input.load()).toBinary(), target, mayOverwrite);
+  return file === '-' ? '-' : `${file.replace(/(\.xml|\.xbuf)?(\.(gz|bz2|xz|zst|zip))?$/i, '')}.xbuf`;
 }
 
 /** Whether the arguments read `IN OUT`. Those of `*.xml` or `*.xbuf` never do. */
@@ -66,7 +23,10 @@ async function run(args: string[], flags: PackFlags): Promise<void> {
     flags.out === undefined && endsWithTarget(args) ? [args.slice(0, 1), args[1]] : [args, flags.out];
   if (out !== undefined && files.length > 1)
     throw new Failure(Exit.BadUsage, '--out takes the buffer of one file only');
-  await forEachInput(inputsOf(files), flags, (input) => packInput(input, { ...flags, out }));
+  await forEachFile(inputsOf(files), flags, async (file, read) => {
+    const target = new Target(out ?? targetOf(file), { input: file, isNamed: out !== undefined, force: flags.force });
+    await read(async (input) => target.write((await input.load()).toBinary()));
+  });
 }
 
 export const pack: Subcommand = {
@@ -84,7 +44,7 @@ export const pack: Subcommand = {
     command
       .argument('[file...]', FILE_HELP)
       .option('-o, --out <file>', 'write to this file, replacing it; - for standard output')
-      .option('-f, --force', 'overwrite a file that --out does not name, the input, or a .xml file')
+      .option('-f, --force', 'overwrite a file that --out does not name, the input, or a file that holds XML')
       .option('--locations', 'store the line and column of every event')
       .action(run);
   },

@@ -10,4 +10,4 @@ export interface Subcommand {
   define(command: Command): void;
 }
 
-export const FILE_HELP = 'XML or .xbuf, gzipped or not; - or nothing for standard input';
+export const FILE_HELP = 'XML or .xbuf, plain or as gzip, bzip2, xz, zstd or zip; - or nothing for standard input';

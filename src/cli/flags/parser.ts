@@ -19,6 +19,7 @@ export interface ParserFlags {
   entity?: Record<string, string>;
   fragment?: boolean;
   engine?: ParseOptions['engine'];
+  member?: string;
   quiet?: boolean;
   /** Only `pack` has this one. */
   locations?: boolean;
@@ -78,6 +79,7 @@ export function addParserFlags(command: Command): void {
     .option('--dtd-dir <dir>', 'read external DTDs and entities from this local folder, and from nowhere else')
     .option('--entity <name=text>', 'supply an entity that the input does not declare (repeatable)', addEntity)
     .option('--fragment', 'accept several roots, bare text or nothing')
+    .option('--member <name>', 'the file to read from a zip archive that holds several')
     .addOption(new Option('--engine <name>', 'the parser to use').choices(['auto', 'wasm', 'js']));
 }
 

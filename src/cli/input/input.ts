@@ -15,7 +15,7 @@ import { type ParserFlags, parseOptionsOf } from '../flags/parser.js';
 import { note, report, warn } from '../output/messages.js';
 import { stdout } from '../output/output.js';
 import { progress } from '../output/progress.js';
-import { ByteSource, type Content } from './bytes-in.js';
+import { ByteSource, type Content } from './byte-source.js';
 
 /** A file that needs a repair may need it a million times. */
 const MAX_WARNINGS = 20;
@@ -35,10 +35,10 @@ export class Input {
   readonly #chunks: AsyncIterable<Uint8Array>;
   readonly #options: ParseOptions;
 
-  constructor(file: string, { isStored, chunks }: Content, options: ParseOptions) {
+  constructor(file: string, { isStored, bytes }: Content, options: ParseOptions) {
     this.file = file;
     this.isStored = isStored;
-    this.#chunks = this.#counted(chunks);
+    this.#chunks = this.#counted(bytes);
     this.#options = options;
   }
 
@@ -110,16 +110,25 @@ export function inputsOf(files: readonly (string | undefined)[]): string[] {
 
 type Use = (input: Input) => Promise<void>;
 
-async function readInput(file: string, options: ParseOptions, isQuiet: boolean, use: Use): Promise<void> {
+async function readInput(file: string, options: ParseOptions, flags: ParserFlags, use: Use): Promise<void> {
   const name = nameOf(file);
-  const source = new ByteSource(file);
+  const source = new ByteSource();
   let warnings = 0;
   const onWarning = (warning: XmlError): void => {
-    if (++warnings <= MAX_WARNINGS) warn(name, warning);
+    if (!flags.quiet && ++warnings <= MAX_WARNINGS) warn(name, warning);
   };
   try {
-    const content = await source.open(isQuiet ? () => {} : (read, total) => progress.update(name, read, total));
-    await use(new Input(file, content, isQuiet ? options : { ...options, onWarning }));
+    const content = await source.open(file, {
+      member: flags.member,
+      onRead: flags.quiet ? () => {} : (read, total) => progress.update(name, read, total),
+      warn(warning) {
+        if (flags.strict) throw warning;
+        onWarning(warning);
+      },
+    });
+    await use(new Input(file, content, flags.quiet ? options : { ...options, onWarning }));
+  } catch (error) {
+    throw (error instanceof XmlError && (await source.damage())) || error;
   } finally {
     source.close();
     progress.clear();
@@ -128,13 +137,20 @@ async function readInput(file: string, options: ParseOptions, isQuiet: boolean, 
   }
 }
 
-/** Opens each file in turn. One that fails is reported and sets the exit code. Returns whether all went well. */
-export async function forEachInput(files: readonly string[], flags: ParserFlags, use: Use): Promise<boolean> {
+/**
+ * Takes each file in turn. One that fails is reported and sets the exit code. Returns whether all went well. Opening a
+ * pipe waits for its writer, so `work` refuses what it can before it calls `read`.
+ */
+export async function forEachFile(
+  files: readonly string[],
+  flags: ParserFlags,
+  work: (file: string, read: (use: Use) => Promise<void>) => Promise<void>,
+): Promise<boolean> {
   const options = parseOptionsOf(flags);
   let worst = Exit.Success;
   for (const file of files) {
     try {
-      await readInput(file, options, flags.quiet === true, use);
+      await work(file, (use) => readInput(file, options, flags, use));
     } catch (error) {
       if (error instanceof ClosedPipe) throw error;
       worst = Math.max(worst, report(error, nameOf(file)));
@@ -142,4 +158,9 @@ export async function forEachInput(files: readonly string[], flags: ParserFlags,
     }
   }
   return worst === Exit.Success;
+}
+
+/** The same, for work that has nothing to do before a file is open. */
+export function forEachInput(files: readonly string[], flags: ParserFlags, use: Use): Promise<boolean> {
+  return forEachFile(files, flags, (_file, read) => read(use));
 }

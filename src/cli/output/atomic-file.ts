@@ -1,19 +1,43 @@
 import { randomUUID } from 'node:crypto';
-import { closeSync, fsyncSync, linkSync, lstatSync, openSync, renameSync, rmSync } from 'node:fs';
+import {
+  closeSync,
+  fchmodSync,
+  fchownSync,
+  fsyncSync,
+  linkSync,
+  lstatSync,
+  openSync,
+  renameSync,
+  rmSync,
+  type Stats,
+} from 'node:fs';
 import { dirname, join } from 'node:path';
 import { attempt, Exit, Failure } from '../failure.js';
 import { Output, writeAll } from './output.js';
 
-const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
+const SIGNALS = ['SIGHUP', 'SIGINT', 'SIGQUIT', 'SIGTERM'] as const;
 
 const unfinished = new Set<AtomicFile>();
 
-export function alreadyExists(path: string): Failure {
-  return new Failure(Exit.System, `${path} already exists; use --force to overwrite it`);
+export function alreadyExists(path: string, remark = ''): Failure {
+  return new Failure(Exit.System, `${path} already exists${remark}; use --force to overwrite it`);
+}
+
+function entryAt(path: string): Stats | undefined {
+  return attempt(`write ${path}`, () => lstatSync(path, { throwIfNoEntry: false }));
 }
 
 export function exists(path: string): boolean {
-  return attempt(`write ${path}`, () => lstatSync(path, { throwIfNoEntry: false })) !== undefined;
+  return entryAt(path) !== undefined;
+}
+
+/** Only the superuser can give a file away, and some file systems have no modes. */
+function takeOver(fd: number, { uid, gid, mode }: Stats): void {
+  for (const change of [() => fchownSync(fd, -1, gid), () => fchownSync(fd, uid, -1), () => fchmodSync(fd, mode)]) {
+    try {
+      change();
+    } catch {}
+  }
 }
 
 /** Only the subcommands that write files listen, since a listener cannot run while standard output blocks. */
@@ -27,19 +51,21 @@ function discardOnSignals(): void {
   }
 }
 
-/** A file that appears under its name whole, or not at all. */
+/** A file that appears under its name whole, or not at all. It has the mode and the owner of one that it replaces. */
 export class AtomicFile {
   readonly output: Output = new Output((bytes) => this.#attempt(() => writeAll(this.#fd as number, bytes)));
   readonly #path: string;
   readonly #temporary: string;
   #fd: number | undefined;
 
-  constructor(path: string, mode = 0o666) {
+  constructor(path: string) {
     discardOnSignals();
     this.#path = path;
     this.#temporary = join(dirname(path), `.xmlbuf-${randomUUID()}.tmp`);
-    this.#fd = this.#attempt(() => openSync(this.#temporary, 'wx', mode));
+    const present = entryAt(path);
+    this.#fd = this.#attempt(() => openSync(this.#temporary, 'wx', present?.isFile() ? 0o600 : 0o666));
     unfinished.add(this);
+    if (present?.isFile()) takeOver(this.#fd, present);
   }
 
   /** Waits until the content is on the disk, so that not even a power cut leaves half a file. */

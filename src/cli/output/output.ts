@@ -1,5 +1,7 @@
 import { writeSync } from 'node:fs';
+import { StringDecoder } from 'node:string_decoder';
 import { isatty } from 'node:tty';
+import { printableLines } from '../../model/error.js';
 import { ClosedPipe, codeOf, systemFailure } from '../failure.js';
 import { progress } from './progress.js';
 
@@ -7,7 +9,6 @@ const STDOUT = 1;
 const BLOCK_BYTES = 1 << 16;
 /** The most that one system call takes. */
 const MAX_WRITE = 1 << 30;
-const CONTROLS = /[\0-\x08\x0B-\x1F\x7F-\x9F]/g;
 const NEVER_SIGNALLED = new Int32Array(new SharedArrayBuffer(4));
 
 /** Writes synchronously, so that a slow reader holds up the work instead of letting output pile up in memory. */
@@ -54,12 +55,12 @@ export class Output {
   }
 }
 
+const terminalText = new StringDecoder();
+
 /** XML may hold control characters, and a terminal would obey them. */
 function sendToTerminal(bytes: Buffer): void {
   progress.clear();
-  process.stdout.write(
-    bytes.toString().replace(CONTROLS, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`),
-  );
+  process.stdout.write(printableLines(terminalText.write(bytes)));
 }
 
 function sendToFileOrPipe(bytes: Buffer): void {
