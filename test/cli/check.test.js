@@ -87,7 +87,7 @@ describe('--dtd-dir', () => {
     const input = '<!DOCTYPE r SYSTEM "https://example.invalid/dtd/1.0/book.dtd"><r>&uuml;</r>';
     expect(folder.run('select --text /r --dtd-dir dtds', input)).toMatchObject(printed('ü\n'));
     expect(folder.run('select --text /r', '<!DOCTYPE r [<!ENTITY e SYSTEM "secret.txt">]><r>&e;</r>')).toMatchObject({
-      stdout: '\n',
+      stdout: '&e;\n',
       stderr: expect.stringMatching(/warning: /),
     });
   });
@@ -121,7 +121,7 @@ describe('--dtd-dir', () => {
       '%',
     ];
     for (const systemId of [absolute, pathToFileURL(absolute), ...climbing, ...others]) {
-      expect([systemId, entityText(systemId)]).toEqual([systemId, '']);
+      expect([systemId, entityText(systemId)]).toEqual([systemId, '&e;']);
     }
   });
 
