@@ -2,7 +2,7 @@ import type { Attributes } from '../model/attributes.js';
 import { checkChars, isNcName, PUBLIC_ID, type XmlVersion } from '../model/chars.js';
 import { type Doctype, isDoctype } from '../model/doctype.js';
 import { clip, pathOf, XmlError } from '../model/error.js';
-import { checkName, describeName, type QName } from '../model/name.js';
+import { checkName, describeName, isUnsplit, type QName } from '../model/name.js';
 import type { DocumentInfo } from '../model/receiver.js';
 
 /** Frozen names that pass in either version, so that a stream of events pays for each name once. */
@@ -46,7 +46,7 @@ export function checkTagNames(element: QName, attributes: Attributes, version: X
   for (let i = 0; i < attributes.length; i++) {
     const attribute = attributes.name(i);
     checkNameOnce(attribute, version);
-    if (attribute.qname === 'xmlns') {
+    if (attribute.qname === 'xmlns' && !isUnsplit(attribute)) {
       const reason = '"xmlns" is not an attribute; put the namespace in the name or the scope';
       throw new XmlError('reserved-namespace', reason, { element, attribute });
     }

@@ -33,6 +33,11 @@ export function isQName(text: string): boolean {
   return WHOLE_QNAME.test(text);
 }
 
+/** Whether `text` is a name by the rules of XML alone, to which a colon is a letter. */
+export function isName(text: string): boolean {
+  return isNcName(text.replaceAll(':', '_'));
+}
+
 /** Whether a code unit or byte is one of XML's four white space characters. */
 export function isSpace(code: number): boolean {
   return code === 0x20 || code === 0x0a || code === 0x09 || code === 0x0d;

@@ -1,4 +1,4 @@
-import { isQName } from './chars.js';
+import { isName } from './chars.js';
 
 /** What a DTD tells the application, besides the defaults and entities that the parser has applied. */
 export type DoctypeChild =
@@ -52,5 +52,5 @@ function isChild(child: Record<string, unknown> | null): boolean {
 export function isDoctype(value: unknown): value is Doctype {
   if (typeof value !== 'object' || value === null) return false;
   const { children = [], ...fields } = value as Doctype;
-  return hasOnlyStrings(fields) && isQName(fields.name ?? '') && Array.isArray(children) && children.every(isChild);
+  return hasOnlyStrings(fields) && isName(fields.name ?? '') && Array.isArray(children) && children.every(isChild);
 }

@@ -20,6 +20,28 @@ export function makeName(written: string, uri: string): QName {
   return Object.freeze({ uri, local: localOf(written), prefix: prefixOf(written), qname: written });
 }
 
+const unsplitNames = new WeakSet<QName>();
+
+/**
+ * Whether a name means something else once namespaces are off. `xml:lang` and its like do not, since XML itself defines
+ * them.
+ */
+export function dependsOnNamespaces(written: string): boolean {
+  return written === 'xmlns' || (written.includes(':') && !(written.startsWith('xml:') && isQName(written)));
+}
+
+/** Such a name as it is read with namespaces off. It is all local, whatever colons it has, and is in no namespace. */
+export function unsplitName(written: string): QName {
+  const name = Object.freeze({ uri: '', local: written, prefix: '', qname: written });
+  unsplitNames.add(name);
+  return name;
+}
+
+/** Whether the parser made this name with namespaces off. The rules of namespaces do not apply to it. */
+export function isUnsplit(name: QName): boolean {
+  return name.uri === '' && unsplitNames.has(name);
+}
+
 /** Makes a name from its written form and its namespace: `qname('soap:Body', SOAP)`. The `xml` prefix needs no URI. */
 export function qname(written: string, uri: string = written.startsWith('xml:') ? XML_NAMESPACE : ''): QName {
   const name = makeName(written, uri);
@@ -47,7 +69,9 @@ export function bindingFault(prefix: string, uri: string): string | undefined {
 }
 
 /** Throws unless an element or attribute may have this name. */
-export function checkName({ uri, local, prefix, qname: written }: QName): void {
+export function checkName(name: QName): void {
+  if (isUnsplit(name)) return;
+  const { uri, local, prefix, qname: written } = name;
   if (typeof written !== 'string' || typeof uri !== 'string') {
     throw new TypeError('A name must have the strings uri, local, prefix and qname; make one with qname()');
   }

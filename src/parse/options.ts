@@ -4,7 +4,7 @@ import type { XmlError } from '../model/error.js';
 import { type Limits, resolveLimits } from '../model/limits.js';
 import type { OptionNames } from '../model/options.js';
 
-const REPAIRS = ['ampersands', 'control-characters', 'invalid-bytes', 'undeclared-prefixes'] as const;
+export const REPAIRS = ['ampersands', 'control-characters', 'invalid-bytes', 'undeclared-prefixes'] as const;
 
 /** A fault that the parser mends on request. Each one mended is reported to `onWarning`. */
 export type Repair = (typeof REPAIRS)[number];
@@ -27,6 +27,8 @@ export interface ParseOptions {
   fragment?: boolean;
   /** Namespaces that are in force around the input, from prefix to URI, with `''` for the default. */
   inScopeNamespaces?: Readonly<Record<string, string>>;
+  /** `false` turns namespaces off: any XML name is allowed, and `xmlns` is an ordinary attribute. */
+  xmlns?: boolean;
   /** Records the line and column of every event. It costs speed and memory. */
   locations?: boolean;
   /** Refuses the few harmless faults that are otherwise read with a warning. */
@@ -49,6 +51,7 @@ export const PARSE_OPTIONS: OptionNames<ParseOptions> = {
   encoding: true,
   fragment: true,
   inScopeNamespaces: true,
+  xmlns: true,
   locations: true,
   strict: true,
   repair: true,
@@ -75,6 +78,7 @@ export class Settings {
   readonly encoding: string | undefined;
   readonly fragment: boolean;
   readonly context: NamespaceScope;
+  readonly xmlns: boolean;
   readonly locations: boolean;
   readonly strict: boolean;
   readonly repair: readonly Repair[];
@@ -92,6 +96,8 @@ export class Settings {
     this.encoding = optional(options.encoding || undefined, 'string', 'encoding');
     this.fragment = options.fragment === true;
     this.context = inScopeNamespaces ? NamespaceScope.EMPTY.declare(inScopeNamespaces).inner : NamespaceScope.EMPTY;
+    this.xmlns = optional(options.xmlns, 'boolean', 'xmlns') !== false;
+    if (!this.xmlns && inScopeNamespaces) throw new TypeError('inScopeNamespaces has no meaning with xmlns: false');
     this.locations = options.locations === true;
     this.strict = options.strict === true;
     this.repair = typeof repair === 'string' ? [repair] : repair;

@@ -49,6 +49,7 @@ export class Parser {
     this.#kernel = kernelFor(settings);
     this.encoder = new Encoder(this.#kernel?.workspace ?? plainWorkspace());
     this.encoder.store.systemId = settings.systemId;
+    this.encoder.store.xmlns = settings.xmlns;
     this.#decoder = new InputDecoder(settings.encoding, settings.strict, this.#kernel !== undefined);
     this.#content = new Content(this.encoder, settings, this.#decoder, this.#kernel);
     this.#document = new Document(this.#content, this.#decoder);

@@ -1,11 +1,18 @@
 import { internString } from '../model/chars.js';
-import type { QName } from '../model/name.js';
+import { isUnsplit, type QName, unsplitName } from '../model/name.js';
 
 // The cache starts afresh at either bound. Buffers hold their own names, so they never notice.
 const MAX_TERMS = 16_384;
 const MAX_CHARS = 1 << 20;
 /** About what a name costs in memory besides its characters. */
 const NAME_BYTES = 100;
+
+/** Stands for a namespace in keys, so that the unsplit name `a:` is not taken for a declaration. No URI has a NUL. */
+const UNSPLIT = '\0';
+
+function namespaceKey(name: QName): string {
+  return isUnsplit(name) ? UNSPLIT : name.uri;
+}
 
 /** A name that buffers share, with a note of its id in the table that used it last. */
 export class Term {
@@ -52,7 +59,9 @@ function addTerm(written: string, uri: string): Term {
   const colon = qname.indexOf(':');
   const local = colon < 0 ? qname : internString(qname.slice(colon + 1));
   const prefix = colon < 0 ? '' : internString(qname.slice(0, colon));
-  const term = new Term(Object.freeze({ uri: namespace.uri, local, prefix, qname }));
+  const term = new Term(
+    uri === UNSPLIT ? unsplitName(qname) : Object.freeze({ uri: namespace.uri, local, prefix, qname }),
+  );
   namespace.terms.set(qname, term);
   termCount++;
   charCount += qname.length;
@@ -62,6 +71,16 @@ function addTerm(written: string, uri: string): Term {
 /** The shared term for a name that is known to be sound. */
 export function termOf(written: string, uri: string): Term {
   return namespaces.get(uri)?.terms.get(written) ?? addTerm(written, uri);
+}
+
+/** The term for a name that depends on namespaces, read with them off. */
+export function unsplitTermOf(written: string): Term {
+  return termOf(written, UNSPLIT);
+}
+
+/** The term for a name from an event or from another table, of any kind. */
+export function termLike(name: QName): Term {
+  return termOf(name.qname, namespaceKey(name));
 }
 
 /** The term for a namespace declaration: a name with a prefix and a URI, but no local part. */
@@ -120,10 +139,10 @@ export class NameTable {
 
   /** Finds a name in the index, or enters it under `newId`. */
   #lookUp(index: Map<string, Map<string, number>>, name: QName, newId: number): number {
-    let ids = index.get(name.uri);
+    let ids = index.get(namespaceKey(name));
     if (ids === undefined) {
       ids = new Map();
-      index.set(name.uri, ids);
+      index.set(namespaceKey(name), ids);
     }
     const id = ids.get(name.qname);
     if (id === undefined) ids.set(name.qname, newId);

@@ -94,6 +94,8 @@ export class Store {
   /** Present exactly when the whole is a document. */
   document: DocumentInfo | undefined = undefined;
   version: XmlVersion = '1.0';
+  /** False if it was parsed with namespaces off. */
+  xmlns = true;
   systemId: string | undefined = undefined;
   /** Values that records refer to by index: binary content, contexts and opaque values. */
   attachments: unknown[] = NO_ATTACHMENTS;

@@ -19,6 +19,16 @@ function load(row) {
   return { ...row, bytes: readFileSync(systemId), options: { strict: true, systemId, resolveEntity } };
 }
 
+/** The tests that a catalog of the suite marks as needing namespaces off. */
+function testsWithoutNamespaces(catalog) {
+  const tags = readFileSync(join(SUITE, catalog), 'utf8').match(/<TEST\s[^>]*NAMESPACE=["']no["'][^>]*>/g);
+  return tags.map((tag) => {
+    const field = (name) => new RegExp(`\\b${name}=["']([^"']*)`).exec(tag)?.[1];
+    const beside = (name) => (field(name) === undefined ? '' : join(dirname(catalog), field(name)));
+    return { path: beside('URI'), output: beside('OUTPUT'), expect: field('TYPE') === 'not-wf' ? 'reject' : 'accept' };
+  });
+}
+
 function failureOf({ bytes, options, expect, output }, engine) {
   let buffer;
   try {
@@ -39,6 +49,20 @@ describeShared('the W3C XML conformance suite', () => {
     const failures = tests.map((row) => [row.path, failureOf(row, engine)]).filter(([, why]) => why !== undefined);
     expect(failures.map((failure) => failure.join(': '))).toEqual([]);
     expect(tests).toHaveLength(2226);
+  });
+
+  test.each(ENGINES)('so is every test of XML alone with namespaces off, by the %s engine', (engine) => {
+    const extra = [
+      'xmltest/xmltest.xml',
+      'eduni/errata-4e/errata4e.xml',
+      'ibm/xml-1.1/ibm_valid.xml',
+      'oasis/oasis.xml',
+    ].flatMap(testsWithoutNamespaces);
+    const failures = [...extra.map(load), ...tests.filter(({ path }) => !path.includes('eduni/namespaces'))]
+      .map((row) => [row.path, failureOf({ ...row, options: { ...row.options, xmlns: false } }, engine)])
+      .filter(([, why]) => why !== undefined);
+    expect(failures.map((failure) => failure.join(': '))).toEqual([]);
+    expect(extra).toHaveLength(14);
   });
 
   test('every test gives the same events or the same error in random chunks', async () => {

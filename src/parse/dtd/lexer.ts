@@ -1,4 +1,4 @@
-import { isNcName, isQName, NAME_CHARS, PUBLIC_ID } from '../../model/chars.js';
+import { isName, isNcName, isQName, NAME_CHARS, PUBLIC_ID } from '../../model/chars.js';
 import { resolveUri } from '../../model/context/inherited.js';
 import { clip } from '../../model/error.js';
 import { decodeUtf8 } from '../../store/utf8.js';
@@ -236,7 +236,8 @@ export class DtdLexer {
   #name(mayHavePrefix: boolean): string {
     const at = this.scanner.pos;
     const word = this.#word('a name');
-    if (!(mayHavePrefix ? isQName(word) : isNcName(word))) throw invalidName(word, mayHavePrefix, at);
+    const isValid = !this.scanner.settings.xmlns ? isName(word) : mayHavePrefix ? isQName(word) : isNcName(word);
+    if (!isValid) throw invalidName(word, mayHavePrefix, at);
     return word;
   }
 

@@ -1,4 +1,4 @@
-import { codePointName, isNcName } from '../../model/chars.js';
+import { codePointName, isName, isNcName } from '../../model/chars.js';
 import { clip } from '../../model/error.js';
 import { decodeUtf8 } from '../../store/utf8.js';
 import { Fault } from './fault.js';
@@ -38,11 +38,14 @@ export function describeMarkup(bytes: Uint8Array, start: number, end: number): s
 function whyInvalid(name: string, mayHavePrefix: boolean): string {
   const stranger = [...name].find((char) => char !== ':' && !isNcName(`_${char}`));
   if (stranger !== undefined) return `it cannot hold ${describeChar(stranger)}`;
-  const parts = name.split(':');
+  if (!isName(name)) return `it cannot begin with ${describeChar([...name][0])}`;
+  return `${whyNotQualified(name.split(':'), mayHavePrefix)}, unless namespaces are turned off with xmlns: false`;
+}
+
+function whyNotQualified(parts: string[], mayHavePrefix: boolean): string {
   if (parts.length > 1 && !mayHavePrefix) return 'it cannot have a colon';
   if (parts.length > 2 || parts.includes('')) return 'a colon may only stand between a prefix and a local name';
-  const [first] = isNcName(parts[0]) ? parts[1] : parts[0];
-  return `${isNcName(parts[0]) ? 'its local name' : 'it'} cannot begin with ${describeChar(first)}`;
+  return `its local name cannot begin with ${describeChar([...parts[1]][0])}`;
 }
 
 /** The fault for a name that is known to be invalid. */

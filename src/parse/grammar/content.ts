@@ -15,7 +15,7 @@ import { indentEnd, indentOp } from './indentation.js';
 import { OpenElement } from './open-element.js';
 import { Place } from './plain-chars.js';
 import { END, Scanner } from './scanner.js';
-import { StartTag } from './start-tag.js';
+import { TagReader } from './start-tag.js';
 import { type NameSymbol, Use } from './symbols.js';
 import { type EntityReference, Values } from './values.js';
 
@@ -29,7 +29,7 @@ export class Content {
   readonly entities: Entities;
   readonly values: Values;
   readonly bindings: Bindings;
-  readonly tag: StartTag;
+  readonly tag: TagReader;
   readonly reporter: Reporter;
   open: OpenElement | undefined = undefined;
   /** The element that ended last, unless another has started since. */
@@ -45,7 +45,7 @@ export class Content {
     this.entities = new Entities(this.scanner);
     this.values = new Values(this.scanner, this.entities);
     this.bindings = new Bindings(settings.context);
-    this.tag = new StartTag(this.scanner, this.values, this.entities, this.bindings);
+    this.tag = new TagReader(this.scanner, this.values, this.entities, this.bindings);
     this.scanner.tag = this.tag;
     this.reporter = new Reporter(this.scanner, this.entities, decoder, counter);
     this.#hasLocations = settings.locations;

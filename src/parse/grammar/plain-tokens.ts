@@ -81,13 +81,14 @@ function resolveAttributes({ bindings, encoder }: Content, count: number): boole
 /** A tag with one space before each attribute, and no declarations. */
 function startTag(content: Content, bytes: Uint8Array, view: DataView, at: number, limit: number): number {
   const { encoder, bindings } = content;
-  const element = nameAt(bytes, view, at + 1, limit, Use.Element, content.guess);
+  const { naming } = content.scanner;
+  const element = nameAt(bytes, view, at + 1, limit, Use.Element | naming, content.guess);
   if (element === undefined || content.depth >= content.scanner.limits.depth) return -1;
   const { fields, chars } = encoder;
   let pos = at + 1 + element.length;
   let count = 0;
   for (let previous = element; bytes[pos] === Ascii.Space && bytes[pos + 1] !== Ascii.Slash; count++) {
-    const attribute = nameAt(bytes, view, pos + 1, limit, Use.Attribute, previous.nextAttribute);
+    const attribute = nameAt(bytes, view, pos + 1, limit, Use.Attribute | naming, previous.nextAttribute);
     if (attribute === undefined || attribute.declares !== undefined || count === MAX_ATTRIBUTES) return -1;
     pos += 1 + attribute.length;
     const quote = bytes[pos + 1];

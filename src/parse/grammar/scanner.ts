@@ -17,7 +17,7 @@ const NO_BYTES = new Uint8Array(0);
 /** What is not a value is never refused for its length below this, so the kernel need not measure it. */
 export const LONG_RUN: number = 1 << 20;
 
-const NAMES: Record<Use, string> = {
+const NAMES: Record<number, string> = {
   [Use.Element]: "an element's name",
   [Use.Attribute]: `an attribute's name, ">" or "/>"`,
   [Use.Other]: 'a name',
@@ -49,6 +49,8 @@ export class Scanner {
   readonly encoder: Encoder;
   readonly settings: Settings;
   readonly limits: Limits;
+  /** `Use.Unsplit` if namespaces are off, and otherwise 0. */
+  readonly naming: Use;
   bytes: Uint8Array = NO_BYTES;
   pos = 0;
   end = 0;
@@ -80,6 +82,7 @@ export class Scanner {
     this.encoder = encoder;
     this.settings = settings;
     this.limits = settings.limits;
+    this.naming = settings.xmlns ? 0 : Use.Unsplit;
     this.limitStore(this.limits.bufferBytes);
   }
 
@@ -154,7 +157,7 @@ export class Scanner {
   /** Reads a name. `guess` is the slot of the symbol that it is likely to be. */
   name(use: Use, guess = 0): NameSymbol {
     const symbol = SYMBOLS[guess];
-    if (symbol === undefined || symbol.use !== use || symbol.length > this.limits.nameLength || !this.takes(symbol)) {
+    if (symbol?.use !== (use | this.naming) || symbol.length > this.limits.nameLength || !this.takes(symbol)) {
       return this.#unforeseenName(use);
     }
     return symbol;
@@ -374,7 +377,7 @@ export class Scanner {
       const isBareLess = use === Use.Element && bytes[start - 1] === Ascii.Less;
       throw this.expected(isBareLess ? 'a name after "<" (in text, write "&lt;")' : NAMES[use], 'invalid-name');
     }
-    const symbol = symbolAt(bytes, start, end, use);
+    const symbol = symbolAt(bytes, start, end, use | this.naming);
     if (symbol.hasInvalidBytes) {
       let at = start;
       while (sequenceLength(bytes, at, end) > 0) at += sequenceLength(bytes, at, end);

@@ -1,7 +1,7 @@
 import type { AttributeDetails } from '../../model/attributes.js';
 import type { Binding, NamespaceScope } from '../../model/context/scope.js';
 import { clip } from '../../model/error.js';
-import { bindingFault, describeName, makeName, type QName, XMLNS_NAMESPACE } from '../../model/name.js';
+import { bindingFault, describeName, makeName, type QName, unsplitName, XMLNS_NAMESPACE } from '../../model/name.js';
 import { Op } from '../../store/format/opcodes.js';
 import { declarationOf } from '../../store/names.js';
 import { encodeUtf8 } from '../../store/utf8.js';
@@ -22,7 +22,7 @@ const MAX_HASHED_LENGTH = 16_383;
 const MAX_UNHASHED_URIS = 64;
 
 /** Reads one start tag at a time: its syntax, the DTD's defaults, and its namespaces. */
-export class StartTag {
+export class TagReader {
   /** The element, and the attribute being read or judged. Errors name them. */
   element: NameSymbol | undefined = undefined;
   attribute: NameSymbol | undefined = undefined;
@@ -127,8 +127,9 @@ export class StartTag {
   }
 
   /** The name of the current element or attribute, as far as the declarations read so far can tell. */
-  nameOf({ qname, prefix, use, declares }: NameSymbol): QName {
+  nameOf({ qname, prefix, use, declares, isUnsplit }: NameSymbol): QName {
     if (declares !== undefined) return makeName(qname, XMLNS_NAMESPACE);
+    if (isUnsplit) return unsplitName(qname);
     if (prefix === '' && use === Use.Attribute) return makeName(qname, '');
     return makeName(qname, this.#declarations?.get(prefix) ?? this.#bindings.uriOf(prefix));
   }
@@ -179,7 +180,7 @@ export class StartTag {
   #addDefault({ name, type, defaultValue }: AttributeDeclaration): void {
     const bytes = encodeUtf8(name);
     const { text, skippedEntities } = defaultValue as NonNullable<typeof defaultValue>;
-    this.attribute = symbolAt(bytes, 0, bytes.length, Use.Attribute);
+    this.attribute = symbolAt(bytes, 0, bytes.length, Use.Attribute | this.#scanner.naming);
     this.#entities.spend(name.length + text.length, this.#at);
     this.#addValue(this.attribute, text, this.#at, { type, defaulted: true, skippedEntities });
     this.attribute = undefined;

@@ -1,5 +1,6 @@
-import { internString, isQName } from '../../model/chars.js';
-import { type Term, termOf } from '../../store/names.js';
+import { internString, isName, isQName } from '../../model/chars.js';
+import { dependsOnNamespaces } from '../../model/name.js';
+import { type Term, termOf, unsplitTermOf } from '../../store/names.js';
 import { decodeUtf8, encodeUtf8 } from '../../store/utf8.js';
 
 /** An unprefixed name means one thing on an element and another on an attribute, so each use has its own symbols. */
@@ -8,11 +9,15 @@ export const enum Use {
   Attribute,
   /** Entities and instruction targets. */
   Other,
+  /** Added to the others where namespaces are off. */
+  Unsplit = 4,
 }
 
 const SLOTS = 1 << 14;
 const PROBES = 4;
 export const MAX_CACHED_LENGTH = 128;
+/** A symbol outlives its parse, so it must not keep a long namespace name alive. */
+const MAX_KEPT_URI = 256;
 
 /** A name as it is written, with what is known of it whatever the document. */
 export class NameSymbol {
@@ -21,6 +26,8 @@ export class NameSymbol {
   readonly prefix: string;
   /** For `xmlns` and `xmlns:p` as attributes, the prefix that they declare. */
   readonly declares: string | undefined;
+  /** Whether namespaces are off, and would have made something else of it. */
+  readonly isUnsplit: boolean;
   readonly isValid: boolean;
   /** Whether its bytes were not UTF-8, so that `qname` has U+FFFD in their place. */
   readonly hasInvalidBytes: boolean;
@@ -44,13 +51,14 @@ export class NameSymbol {
 
   constructor(bytes: Uint8Array, start: number, end: number, use: Use, hash: number) {
     const qname = internString(decodeUtf8(bytes, start, end));
-    const colon = qname.indexOf(':');
+    this.isUnsplit = use >= Use.Unsplit && dependsOnNamespaces(qname);
+    const colon = this.isUnsplit ? -1 : qname.indexOf(':');
     this.use = use;
     this.qname = qname;
     this.prefix = colon < 0 ? '' : internString(qname.slice(0, colon));
     const isDeclaration = use === Use.Attribute && (qname === 'xmlns' || this.prefix === 'xmlns');
     this.declares = isDeclaration ? internString(qname.slice('xmlns:'.length)) : undefined;
-    this.isValid = isQName(qname) && (use !== Use.Other || colon < 0);
+    this.isValid = this.isUnsplit ? isName(qname) : isQName(qname) && (use !== Use.Other || colon < 0);
     this.hasInvalidBytes = qname.includes('\uFFFD') && encodeUtf8(qname).some((byte, i) => byte !== bytes[start + i]);
     this.length = end - start;
     this.words = new Int32Array((this.length >> 2) + 1);
@@ -67,10 +75,10 @@ export class NameSymbol {
   }
 
   termIn(uri: string): Term {
-    if (this.#term === undefined || this.#term.name.uri !== uri || !this.#term.isCurrent) {
-      this.#term = termOf(this.qname, uri);
-    }
-    return this.#term;
+    if (this.#term?.name.uri === uri && this.#term.isCurrent) return this.#term;
+    const term = this.isUnsplit ? unsplitTermOf(this.qname) : termOf(this.qname, uri);
+    if (uri.length <= MAX_KEPT_URI) this.#term = term;
+    return term;
   }
 }
 

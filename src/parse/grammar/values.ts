@@ -192,7 +192,7 @@ export class Values {
     scanner.pos = at;
     const symbol =
       end > at + 1 && scanner.peekOrEnd(end - at) === Ascii.Semicolon
-        ? symbolAt(scanner.bytes, at + 1, end, Use.Other)
+        ? symbolAt(scanner.bytes, at + 1, end, Use.Other | scanner.naming)
         : undefined;
     if (symbol === undefined || !symbol.isValid || symbol.hasInvalidBytes) {
       return this.#bareAmpersand('invalid-reference', '"&" must begin a reference such as "&amp;"');

@@ -7,7 +7,7 @@ import { Address, Capacity, Entry, IdBit, Register, Table } from './layout.js';
 
 const DECLARATION = /^xmlns:?([^=\t\n\r ]*)[^"']*.(.*)$/s;
 const MAX_URIS = 4096;
-const SLOTS = 3 << Capacity.TableBits;
+const SLOTS = Table.Count << Capacity.TableBits;
 
 /** A namespace declaration that the kernel has in its table. */
 export class Declaration {
@@ -72,9 +72,11 @@ export class Host {
       const { name } = declaration.termIn();
       return this.#enter(entry, declaration, this.#prefixNumber(name.prefix), this.#uriNumber(name.uri));
     }
-    const symbol = symbolAt(this.#bytes, at, at + length, table === Table.Elements ? Use.Element : Use.Attribute);
+    const isAttribute = table % Table.Unsplit === Table.Attributes;
+    const use = (isAttribute ? Use.Attribute : Use.Element) | (table < Table.Unsplit ? 0 : Use.Unsplit);
+    const symbol = symbolAt(this.#bytes, at, at + length, use);
     if (!symbol.isValid || symbol.hasInvalidBytes) return false;
-    const prefix = table === Table.Attributes && symbol.prefix === '' ? 0 : this.#prefixNumber(symbol.prefix);
+    const prefix = isAttribute && symbol.prefix === '' ? 0 : this.#prefixNumber(symbol.prefix);
     return this.#enter(entry, symbol, prefix, symbol.declares === undefined ? 0 : 1);
   }
 
@@ -101,7 +103,7 @@ export class Host {
     let bits = 0;
     if (key instanceof NameSymbol) {
       if (uri === 0 && key.prefix !== '') return -1;
-      const declared = key.use === Use.Element ? entities.dtd?.elements.get(key.qname) : undefined;
+      const declared = (key.use & ~Use.Unsplit) === Use.Element ? entities.dtd?.elements.get(key.qname) : undefined;
       if (declared?.changesAttributes) return -1;
       if (declared?.hasElementContent) bits = IdBit.ElementContent;
     } else if (entities.dtd !== undefined && this.#uris[uri].includes(' ')) {

@@ -6,7 +6,7 @@ import type { Content } from '../grammar/content.js';
 import type { NameSymbol } from '../grammar/symbols.js';
 import type { Settings } from '../options.js';
 import { Host } from './host.js';
-import { Address, Binding, Capacity, Frame, IdBit, Register } from './layout.js';
+import { Address, Binding, Capacity, Frame, IdBit, Register, Table } from './layout.js';
 import { WASM } from './wasm.generated.js';
 
 interface Exports {
@@ -140,6 +140,7 @@ export class Kernel implements Counter {
     this.#set(Register.Surplus, encoder.contentLength - encoder.chars);
     this.#set(Register.TopLimit, Address.Frames + Frame.Size * Math.min(Capacity.Depth, limits.depth - content.depth));
     this.#set(Register.Floor, open === undefined && !scanner.settings.fragment ? Address.Frames : 0);
+    this.#set(Register.Naming, scanner.naming === 0 ? 0 : Table.Unsplit);
     this.#set(Register.AttributeLimit, Math.min(Capacity.Attributes, limits.attributes));
     this.#set(Address.Frames + Frame.Id, open?.hasElementContent ? IdBit.ElementContent : 0);
     this.#host.content = content;

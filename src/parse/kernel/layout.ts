@@ -46,6 +46,8 @@ export const enum Register {
   Astral = 60,
   /** The address of the guess for the next element. */
   Guess = 64,
+  /** `Table.Unsplit` if namespaces are off, and otherwise 0. */
+  Naming = 68,
 }
 
 /** An element that the kernel opened in this run. The first frame stands for the element around them. */
@@ -75,6 +77,9 @@ export const enum Table {
   Elements,
   Attributes,
   Declarations,
+  /** Added to the first two where namespaces are off, since a name then means something else. */
+  Unsplit,
+  Count = 5,
 }
 
 /**
@@ -123,6 +128,6 @@ export const enum Address {
   Structure = Window + Capacity.Window + Capacity.Slack,
   Content = Structure + (1 << 14),
   Tables = Content + (1 << 14) + Capacity.Window + Capacity.Slack,
-  Keys = Tables + (3 << (Capacity.TableBits + Entry.SizeBits)),
+  Keys = Tables + (Table.Count << (Capacity.TableBits + Entry.SizeBits)),
   End = Keys + Capacity.KeyBytes + Capacity.Slack,
 }

@@ -1,7 +1,7 @@
 import type { NamespaceScope } from '../../model/context/scope.js';
 import type { QName } from '../../model/name.js';
 import { byteOffsetOf } from '../content.js';
-import { termOf } from '../names.js';
+import { termLike } from '../names.js';
 import type { Slabs } from '../slabs.js';
 import { type Block, Extent, type Range, wholeOf } from '../store.js';
 import { plainWorkspace } from '../workspace.js';
@@ -50,6 +50,7 @@ class Copier extends RecordReader {
     const store = encoder.finish();
     store.document = range.document;
     store.version = range.store.version;
+    store.xmlns = range.store.xmlns;
     store.systemId = range.store.systemId;
     return wholeOf(store, range.context.flat);
   }
@@ -166,7 +167,7 @@ class Copier extends RecordReader {
 
   #idOf(names: readonly QName[], id: number): number {
     // A record of `split` may straddle two tables. The later one's names are then matched by value.
-    return names === this.#names ? this.#newId(id) : this.#encoder.names.idOf(termOf(names[id].qname, names[id].uri));
+    return names === this.#names ? this.#newId(id) : this.#encoder.names.idOf(termLike(names[id]));
   }
 
   #newId(id: number): number {

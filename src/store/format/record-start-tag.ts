@@ -1,7 +1,7 @@
 import type { Attributes } from '../../model/attributes.js';
 import type { Binding } from '../../model/context/scope.js';
 import type { QName } from '../../model/name.js';
-import { declarationOf, termOf } from '../names.js';
+import { declarationOf, termLike } from '../names.js';
 import type { Encoder } from './encoder.js';
 import { Op } from './opcodes.js';
 
@@ -14,14 +14,13 @@ export function recordStartTag(
 ): void {
   const { names, fields, chars } = encoder;
   for (const { prefix, uri } of declared) encoder.record(Op.Declare, names.idOf(declarationOf(prefix, uri)));
-  const id = names.idOf(termOf(name.qname, name.uri));
+  const id = names.idOf(termLike(name));
   if (attributes.elementAnnotation !== undefined) encoder.annotation(-1, attributes.elementAnnotation);
   for (let i = 0; i < attributes.length; i++) {
     const details = attributes.details?.(i);
     if (details !== undefined) encoder.details(i, details);
-    const { qname, uri } = attributes.name(i);
     encoder.putString(attributes.value(i));
-    fields[2 * i] = names.idOf(termOf(qname, uri));
+    fields[2 * i] = names.idOf(termLike(attributes.name(i)));
     fields[2 * i + 1] = encoder.chars - chars;
   }
   encoder.startElement(id, attributes.length);

@@ -207,6 +207,7 @@ export function readBinary(input: unknown, copy: boolean): Range {
   store.document =
     tables.document && systemId !== undefined ? Object.freeze({ ...tables.document, systemId }) : tables.document;
   store.version = tables.version;
+  store.xmlns = tables.xmlns;
   store.systemId = systemId;
   store.hasXmlNames = tables.hasXmlNames;
   return wholeOf(store, tables.context);

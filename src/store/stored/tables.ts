@@ -1,16 +1,17 @@
-import { checkChars, isNcName, type XmlVersion } from '../../model/chars.js';
+import { checkChars, isName, isNcName, type XmlVersion } from '../../model/chars.js';
 import { NOTHING_INHERITED } from '../../model/context/inherited.js';
 import { NamespaceScope } from '../../model/context/scope.js';
-import { bindingFault, checkName, makeName, type QName } from '../../model/name.js';
+import { bindingFault, checkName, dependsOnNamespaces, isUnsplit, makeName, type QName } from '../../model/name.js';
 import type { DocumentInfo } from '../../model/receiver.js';
 import { corrupt } from '../content.js';
-import { declarationOf, termOf } from '../names.js';
+import { declarationOf, termOf, unsplitTermOf } from '../names.js';
 import { documentInfo, type Range } from '../store.js';
 import { decodeUtf8, encodeUtf8 } from '../utf8.js';
 
 /** The part of a stored buffer that is not events: it is small, and often the same from one message to the next. */
 export interface Tables {
   readonly version: XmlVersion;
+  readonly xmlns: boolean;
   readonly document: DocumentInfo | undefined;
   readonly names: readonly QName[];
   /** By name id, 1 for a namespace declaration. */
@@ -24,6 +25,9 @@ export interface Tables {
 /** Lists alternate between a string and the index of a URI. */
 type Pairs = (string | number)[];
 
+/** In place of the index of a URI, for a name that was read with namespaces off. */
+const UNSPLIT = -1;
+
 interface StoredContext {
   bindings: Pairs;
   attributes: Record<string, string>;
@@ -32,6 +36,7 @@ interface StoredContext {
 
 interface StoredTables {
   version: XmlVersion;
+  xmlns?: false;
   document?: Pick<DocumentInfo, 'encoding' | 'standalone' | 'declaration'>;
   names: Pairs;
   context: StoredContext;
@@ -52,12 +57,13 @@ export function encodeTables({ store, context, document }: Range): Uint8Array {
   });
   const tables: StoredTables = {
     version: store.version,
+    xmlns: store.xmlns ? undefined : false,
     document: document && {
       encoding: document.encoding,
       standalone: document.standalone,
       declaration: document.declaration,
     },
-    names: store.first.names.flatMap(({ qname, uri }) => pair(qname, uri)),
+    names: store.first.names.flatMap((name) => (isUnsplit(name) ? [name.qname, UNSPLIT] : pair(name.qname, name.uri))),
     context: flatten(context),
     attachments: store.attachments.map((value) => (value instanceof NamespaceScope ? flatten(value) : null)),
     uris: [...uris.keys()],
@@ -73,10 +79,11 @@ function isOptional(value: unknown, type: 'string' | 'boolean'): boolean {
   return value === undefined || typeof value === type;
 }
 
-function mapPairs<Result>(pairs: Pairs, uris: string[], map: (text: string, uri: string) => Result): Result[] {
+function mapPairs(pairs: Pairs, uris: string[], map: (text: string, uri: string) => QName): QName[] {
   assert(Array.isArray(pairs) && pairs.length % 2 === 0);
   return Array.from({ length: pairs.length / 2 }, (_, i) => {
     const text = pairs[2 * i] as string;
+    if (pairs[2 * i + 1] === UNSPLIT && map === name) return unsplit(text);
     const uri = uris[pairs[2 * i + 1] as number];
     assert(typeof text === 'string' && typeof uri === 'string');
     return map(text, uri);
@@ -86,6 +93,11 @@ function mapPairs<Result>(pairs: Pairs, uris: string[], map: (text: string, uri:
 function declaration(prefix: string, uri: string): QName {
   assert((prefix === '' || isNcName(prefix)) && bindingFault(prefix, uri) === undefined);
   return declarationOf(prefix, uri).name;
+}
+
+function unsplit(written: string): QName {
+  assert(isName(written) && dependsOnNamespaces(written));
+  return unsplitTermOf(written).name;
 }
 
 function name(written: string, uri: string): QName {
@@ -114,6 +126,7 @@ export function decodeTables(bytes: Uint8Array): Tables {
     const names = mapPairs(stored.names, uris, name);
     return {
       version,
+      xmlns: stored.xmlns !== false,
       document:
         document === undefined ? undefined : documentInfo({ version, encoding, standalone, declaration }, undefined),
       names,

@@ -52,7 +52,7 @@ function insert(entry: i32, table: i32, at: i32, length: i32): i32 {
   store<u16>(entry, length, Entry.Length);
   set(entry + Entry.Key, keysEnd);
   set(entry + Entry.NextAttribute, Address.NoEntry);
-  if (table === Table.Elements) {
+  if (table === Table.Elements || table === Table.Unsplit + Table.Elements) {
     set(entry + Entry.FirstChild, entry);
     set(entry + Entry.NextSibling, entry);
   }
@@ -87,7 +87,8 @@ export function standsAt(entry: i32, at: i32): bool {
 }
 
 /** The entry of the name that stands here, which also becomes the guess at that address. */
-export function findName(table: i32, at: i32, guess: i32): i32 {
+export function findName(kind: i32, at: i32, guess: i32): i32 {
+  const table = kind + get(Register.Naming);
   const length = findStop(at, NAME_STOPS) - at;
   const head = min(length, 32);
   const low = halfOf(at, head, 0);
@@ -107,7 +108,7 @@ export function forgetGuess(): void {
 }
 
 export function forgetKeys(): void {
-  memory.fill(Address.Tables, 0, 3 * TABLE_BYTES);
+  memory.fill(Address.Tables, 0, Table.Count * TABLE_BYTES);
   keysEnd = Address.Keys;
   set(Register.IsFull, 0);
 }
