@@ -4,7 +4,7 @@ import type { QName } from '../model/name.js';
 import type { Receiver } from '../model/receiver.js';
 import { compilePath, type PathOptions } from '../path/compile.js';
 import { copyWithout, selectRanges, selectValues } from '../path/query.js';
-import { footprintOf } from '../store/footprint.js';
+import { footprintOf, totalOf } from '../store/footprint.js';
 import { copyRange } from '../store/format/copy.js';
 import { Cursor, Event } from '../store/format/cursor.js';
 import { replay } from '../store/format/replay.js';
@@ -106,15 +106,14 @@ export class StreamBuffer {
   /** The `xml:lang`, `xml:space` and `xml:base` that its first tree inherited. `base` is resolved through all ancestors. */
   get inheritedAttributes(): { readonly lang?: string; readonly space?: string; readonly base?: string } {
     const range = rangeOf(this);
-    const { values, base } = (topLevelElements(range).next().value?.scope ?? range.context).inherited;
-    const all = Object.entries({ lang: values.lang, space: values.space, base });
+    const { lang, space, base } = (topLevelElements(range).next().value?.scope ?? range.context).inherited;
+    const all = Object.entries({ lang, space, base });
     return Object.freeze(Object.fromEntries(all.filter(([, value]) => value !== undefined)));
   }
 
-  /** The memory that keeping it keeps alive. A mark counts the storage that it shares. */
+  /** The memory that keeping it keeps alive. It counts in full what it shares: a mark's storage, and names. */
   get byteLength(): number {
-    const { structure, content, names, binary, overhead } = footprintOf(rangeOf(this));
-    return structure + content + names + binary + overhead;
+    return totalOf(footprintOf(rangeOf(this)));
   }
 
   /** The root element's name; `undefined` unless `treeCount` is 1. */

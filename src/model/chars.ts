@@ -92,6 +92,12 @@ export function ownString(text: string): string {
   return copy.charCodeAt(0) === text.charCodeAt(0) ? copy : text;
 }
 
+/** The bytes that V8 on a 64-bit machine spends on a string that is no slice. */
+export function sizeOfString(text: string | undefined): number {
+  if (text === undefined || text === '') return 0;
+  return 8 * Math.ceil((16 + text.length * (/[^\0-\xFF]/.test(text) ? 2 : 1)) / 8);
+}
+
 /** The engine's one copy of a string, as for a property key. Comparing two such is a pointer comparison. */
 export function internString(text: string): string {
   const holder: Record<string, 0> = Object.create(null);

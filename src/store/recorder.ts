@@ -1,13 +1,12 @@
 import { type Attributes, xmlAttributesOf } from '../model/attributes.js';
 import { isBlank, ownString, type XmlVersion } from '../model/chars.js';
-import { inherit } from '../model/context/inherited.js';
+import { Ancestor } from '../model/context/ancestor.js';
 import { OutputScope } from '../model/context/output-scope.js';
-import { type Binding, NamespaceScope } from '../model/context/scope.js';
+import { NamespaceScope } from '../model/context/scope.js';
 import type { Doctype } from '../model/doctype.js';
 import type { QName } from '../model/name.js';
 import { type DocumentInfo, type Locator, type Receiver, TextFlags } from '../model/receiver.js';
 import { Encoder, type StringEvent } from './format/encoder.js';
-import { Op } from './format/opcodes.js';
 import { recordStartTag } from './format/record-start-tag.js';
 import { type Block, documentInfo, Extent, Range, Store, wholeOf } from './store.js';
 
@@ -19,25 +18,8 @@ interface OpenElement {
   readonly block: Block;
   readonly offset: number;
   readonly char: number;
-  readonly declared: readonly Binding[];
-  /** Its `xml:` attributes, as pairs of local name and value. */
-  readonly xmlAttributes: [string, string][] | undefined;
-  /** What its children inherit. It is worked out only when a mark needs it. */
-  inner: NamespaceScope | undefined;
-}
-
-/** What the children of an open element inherit, in a tree that inherits `context`. */
-function innerOf(innermost: OpenElement | undefined, context: NamespaceScope): NamespaceScope {
-  const chain: OpenElement[] = [];
-  let known = innermost;
-  for (; known !== undefined && known.inner === undefined; known = known.parent) chain.push(known);
-  let inner = known?.inner ?? context;
-  for (const element of chain.reverse()) {
-    const { declared, xmlAttributes } = element;
-    inner = inner.child(declared).inheriting(xmlAttributes ? inherit(inner.inherited, xmlAttributes) : inner.inherited);
-    element.inner = inner;
-  }
-  return inner;
+  /** The nearest element that hands something down, which may be this one. */
+  readonly ancestor: Ancestor;
 }
 
 function contextAround(scope: NamespaceScope | undefined): NamespaceScope {
@@ -58,9 +40,9 @@ export class Recorder implements Receiver {
   locator: Locator = {};
 
   #document: DocumentInfo | undefined;
-  #context = NamespaceScope.EMPTY;
+  /** Stands for what the current tree inherits. */
+  #top = new Ancestor(undefined, 0, NamespaceScope.EMPTY);
   #output = new OutputScope();
-  readonly #contexts = new Map<NamespaceScope, number>();
   #innermost: OpenElement | undefined;
   #text = '';
   #textFlags = 0;
@@ -87,20 +69,24 @@ export class Recorder implements Receiver {
 
   startElement(name: QName, attributes: Attributes, scope: NamespaceScope | undefined): void {
     const encoder = this.encoder;
-    const context = this.depth === 0 && this.#document === undefined ? contextAround(scope) : this.#context;
-    const output = context === this.#context ? this.#output : new OutputScope(context);
+    const context = this.depth === 0 && this.#document === undefined ? contextAround(scope) : this.#top.scope;
+    const output = context === this.#top.scope ? this.#output : new OutputScope(context);
     // This may refuse the tag, so nothing changes before it.
     const declared = output.enter(name, attributes, scope);
     this.#output = output;
     this.#flushText();
     encoder.sealIfFull();
-    if (context !== this.#context) this.#enterContext(context);
+    if (context !== this.#top.scope) this.#enterContext(context);
     if (this.depth++ === 0) this.trees++;
     const { block, structureLength: offset, chars: char } = encoder;
     this.#locate(this.locator.line, this.locator.column);
     recordStartTag(encoder, name, attributes, declared);
     const xmlAttributes = xmlAttributesOf(attributes);
-    this.#innermost = { parent: this.#innermost, block, offset, char, declared, xmlAttributes, inner: undefined };
+    let ancestor = this.#innermost?.ancestor ?? this.#top;
+    if (declared.length > 0 || xmlAttributes !== undefined) {
+      ancestor = new Ancestor(ancestor, this.depth, ancestor.scope.child(declared), () => xmlAttributes ?? []);
+    }
+    this.#innermost = { parent: this.#innermost, block, offset, char, ancestor };
   }
 
   /** The innermost open element, as a range that is not readable yet. */
@@ -108,7 +94,7 @@ export class Recorder implements Receiver {
     const { parent, block, offset, char } = this.#innermost as OpenElement;
     // A store of its own, so that what later events say of the whole does not change the mark.
     const store = Object.assign(new Store(block), this.encoder.store);
-    return new Range(store, block, offset, char, Extent.Pending, innerOf(parent, this.#context));
+    return new Range(store, block, offset, char, Extent.Pending, (parent?.ancestor ?? this.#top).context);
   }
 
   /** Makes a mark readable, once its element has ended. */
@@ -120,7 +106,7 @@ export class Recorder implements Receiver {
 
   endElement(): void {
     const start = this.#beginEvent();
-    this.encoder.endElement(Op.End, start);
+    this.encoder.endElement(undefined, start);
     this.#output.leave();
     this.#innermost = this.#innermost?.parent;
     this.depth--;
@@ -191,10 +177,8 @@ export class Recorder implements Receiver {
   }
 
   #enterContext(context: NamespaceScope): void {
-    this.#context = context;
-    const index = this.#contexts.get(context) ?? this.encoder.store.attach(context.flat);
-    this.#contexts.set(context, index);
-    this.encoder.record(Op.Context, index);
+    this.#top = new Ancestor(undefined, 0, context);
+    this.encoder.context(context);
   }
 
   /** Returns the offset at which the event begins. */

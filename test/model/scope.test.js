@@ -1,5 +1,5 @@
 import { NamespaceScope, qname } from '../../src/index.js';
-import { resolveUri } from '../../src/model/context/inherited.js';
+import { resolveUri } from '../../src/model/context/uri.js';
 import { xmlErrorOf } from '../support/event-log.js';
 
 const XML = 'http://www.w3.org/XML/1998/namespace';
@@ -70,4 +70,25 @@ test.each([
 
 test('an xml:base within a relative one stays relative', () => {
   expect(resolveUri('../../x/', '../a/')).toBe('../../x/');
+});
+
+test('a deep chain of scopes agrees with a plain map, whatever is shadowed or undeclared', () => {
+  let seed = 7;
+  const below = (limit) => {
+    seed = (seed * 48_271) % 0x7fffffff;
+    return seed % limit;
+  };
+  const levels = [[NamespaceScope.EMPTY, new Map()]];
+  for (let step = 0; step < 1500; step++) {
+    const [outer, outerMap] = levels.at(-1 - (below(20) === 0 ? below(levels.length) : 0));
+    const own = Array.from({ length: below(30) === 0 ? 25 : 1 }, () => [`p${below(120)}`, below(9) ? `u${step}` : '']);
+    const declarations = Object.fromEntries(own);
+    const map = new Map(outerMap);
+    for (const [prefix, uri] of Object.entries(declarations)) uri === '' ? map.delete(prefix) : map.set(prefix, uri);
+    const scope = outer.declare(declarations);
+    levels.push([scope, map]);
+    const prefix = `p${below(130)}`;
+    expect([scope.resolve(prefix), scope.flat.resolve(prefix)]).toEqual([map.get(prefix), map.get(prefix)]);
+    if (step % 10 === 0) expect(Object.entries(scope.bindings)).toEqual([...map]);
+  }
 });

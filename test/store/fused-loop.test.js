@@ -23,7 +23,7 @@ function observe(send, methods) {
       if (method !== 'startElement') return;
       const [, attributes, scope] = values;
       const details = Array.from({ length: attributes.length }, (_, i) => attributes.details(i));
-      log.push(scope.declarations, scope.inherited, attributes.elementAnnotation, details);
+      log.push(scope.declarations, scope.inherited.values, attributes.elementAnnotation, details);
     };
   }
   send(receiver);

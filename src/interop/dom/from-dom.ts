@@ -1,5 +1,4 @@
 import type { StreamBuffer } from '../../buffer/stream-buffer.js';
-import { inherit } from '../../model/context/inherited.js';
 import { NamespaceScope } from '../../model/context/scope.js';
 import type { Doctype } from '../../model/doctype.js';
 import { TextFlags } from '../../model/receiver.js';
@@ -41,7 +40,7 @@ function contextOf(node: Node): NamespaceScope {
     const own = attributes.filter(({ name }) => name.prefix === 'xml');
     if (own.length === 0) return scope.inner;
     const pairs = own.map(({ name, value }) => [name.local, value] as const);
-    return scope.inheriting(inherit(scope.inherited, pairs));
+    return scope.inheriting(scope.inherited.with(pairs));
   }, NamespaceScope.EMPTY);
 }
 

@@ -1,44 +1,84 @@
-import { ownString } from '../chars.js';
+import { ownString, sizeOfString } from '../chars.js';
+import { Layer } from './layer.js';
+import { Uri } from './uri.js';
 
-/** The `xml:` attributes in force where a subtree was cut out, by local name: `lang`, `space`, `base`. */
-export interface InheritedAttributes {
-  /** The nearest ancestor's value for each, as written. Canonical XML 1.0 copies these, `xml:id` among them. */
-  readonly values: Readonly<Record<string, string>>;
-  /** Every ancestor's `xml:base`, each resolved against the one above it. */
-  readonly base: string | undefined;
-}
+export { resolveUri } from './uri.js';
 
-export const NOTHING_INHERITED: InheritedAttributes = Object.freeze({ values: Object.freeze({}), base: undefined });
+/** An element's own `xml:` attributes, as pairs of local name and value. */
+export type XmlAttributes = readonly (readonly [string, string])[];
 
-const URI_PARTS = /^([A-Za-z][A-Za-z0-9+.-]*:)?(\/\/[^/?#]*)?([^?#]*)(\?[^#]*)?(#.*)?$/s;
+const INHERITED_BYTES = 48;
+const BASE_BYTES = 200;
+/** What a segment of a base costs, once another base has been resolved against it. */
+const FOLDER_BYTES = 100;
 
-function removeDotSegments(path: string): string {
-  const root = path.startsWith('/') ? '/' : '';
-  const segments = path.slice(root.length).split('/');
-  const kept: string[] = [];
-  for (const segment of segments) {
-    if (segment === '..' && kept.length > 0 && kept.at(-1) !== '..') kept.pop();
-    else if (segment !== '.' && !(segment === '..' && root !== '')) kept.push(segment);
+/** One `xml:base`, linked to the one above it. */
+export class Base {
+  readonly parent: Base | undefined;
+  readonly written: string;
+  readonly uri: Uri;
+
+  constructor(written: string, parent: Base | undefined) {
+    // An absolute reference owes nothing to those above it.
+    this.parent = /^[A-Za-z][A-Za-z0-9+.-]*:/.test(written) ? undefined : parent;
+    this.written = written;
+    this.uri = new Uri(written, this.parent?.uri);
   }
-  if (segments.at(-1) === '.' || segments.at(-1) === '..') kept.push('');
-  return root + kept.join('/');
 }
 
-/** Resolves a reference as RFC 3986 does. `URL` cannot serve, because here the base may be relative too. */
-export function resolveUri(reference: string, base: string | undefined): string {
-  const [, scheme, authority, path, query, hash = ''] = URI_PARTS.exec(reference) as RegExpExecArray;
-  if (base === undefined || scheme !== undefined) return reference;
-  const [, baseScheme = '', baseAuthority = '', basePath, baseQuery = ''] = URI_PARTS.exec(base) as RegExpExecArray;
-  if (authority !== undefined) return baseScheme + reference;
-  if (path === '') return baseScheme + baseAuthority + basePath + (query ?? baseQuery) + hash;
-  const folder = basePath === '' && baseAuthority !== '' ? '/' : basePath.slice(0, basePath.lastIndexOf('/') + 1);
-  const merged = path.startsWith('/') ? path : folder + path;
-  return baseScheme + baseAuthority + removeDotSegments(merged) + (query ?? '') + hash;
-}
+/** The `xml:` attributes in force where a subtree was cut out. */
+export class InheritedAttributes {
+  static readonly NONE: InheritedAttributes = new InheritedAttributes(Layer.EMPTY, undefined);
 
-/** What the children of an element inherit, given its own `xml:` attributes as pairs of local name and value. */
-export function inherit(outer: InheritedAttributes, own: readonly (readonly [string, string])[]): InheritedAttributes {
-  const copied = Object.fromEntries(own.map(([local, value]) => [local, ownString(value)]));
-  const base = Object.hasOwn(copied, 'base') ? resolveUri(copied.base, outer.base) : outer.base;
-  return Object.freeze({ values: Object.freeze({ ...outer.values, ...copied }), base });
+  /** The nearest ancestor's value for each local name, as written. */
+  readonly layer: Layer;
+  readonly bases: Base | undefined;
+
+  constructor(layer: Layer, bases: Base | undefined) {
+    this.layer = layer;
+    this.bases = bases;
+  }
+
+  get lang(): string | undefined {
+    return this.layer.get('lang');
+  }
+
+  get space(): string | undefined {
+    return this.layer.get('space');
+  }
+
+  /** Every ancestor's `xml:base`, each resolved against the one above it. */
+  get base(): string | undefined {
+    return this.bases && ownString(this.bases.uri.toString());
+  }
+
+  /** All of them by local name, worked out on each call. Canonical XML 1.0 copies these, `xml:id` among them. */
+  get values(): Readonly<Record<string, string>> {
+    return Object.fromEntries(this.layer.toMap());
+  }
+
+  /** What the children of an element with these attributes inherit. */
+  with(own: XmlAttributes): InheritedAttributes {
+    const changes: string[] = [];
+    let bases = this.bases;
+    for (const [local, value] of own) {
+      if (local !== 'base' && this.layer.get(local) === value) continue;
+      const kept = ownString(value);
+      changes.push(local, kept);
+      if (local === 'base') bases = new Base(kept, bases);
+    }
+    return changes.length === 0 ? this : new InheritedAttributes(this.layer.with(changes), bases);
+  }
+
+  /** The bytes that it keeps alive, less the parts in `seen`, to which it adds its own. */
+  size(seen: Set<object>): number {
+    if (this === InheritedAttributes.NONE || seen.has(this)) return 0;
+    seen.add(this);
+    let size = INHERITED_BYTES + this.layer.size(seen);
+    for (let base = this.bases; base !== undefined && !seen.has(base); base = base.parent) {
+      seen.add(base);
+      size += BASE_BYTES + sizeOfString(base.written) + FOLDER_BYTES * (base.written.split('/').length - 1);
+    }
+    return size;
+  }
 }

@@ -1,6 +1,7 @@
 import type { Attributes } from '../attributes.js';
 import { clip, XmlError } from '../error.js';
 import { describeName, type QName } from '../name.js';
+import { Layer } from './layer.js';
 import { type Binding, NamespaceScope, NO_BINDINGS } from './scope.js';
 
 const FIRST_SWEEP = 256;
@@ -10,10 +11,11 @@ const FIRST_SWEEP = 256;
  * elements keep their meaning when a filter has dropped their ancestors, moved them or renamed them.
  */
 export class OutputScope {
-  /** By prefix; `''` for one that is no longer bound. */
+  readonly #context: Layer;
+  /** By prefix, over the context; `''` for one that is no longer bound. */
   readonly #uris = new Map<string, string>();
   #sweepAt = FIRST_SWEEP;
-  #defaultUri = '';
+  #defaultUri: string;
   /** Pairs of a prefix and the URI that it had before. */
   readonly #undo: string[] = [];
   readonly #undoLengths: number[] = [];
@@ -22,13 +24,14 @@ export class OutputScope {
 
   /** `context` is what the output has in force before its first element. */
   constructor(context: NamespaceScope = NamespaceScope.EMPTY) {
-    if (context !== NamespaceScope.EMPTY) for (const { prefix, uri } of context.all()) this.#set(prefix, uri);
+    this.#context = context.layer;
+    this.#defaultUri = this.#inContext('');
     this.#covered.push(context);
   }
 
   /** The URI that the output binds `prefix` to, or `''`. */
   uriOf(prefix: string): string {
-    return prefix === '' ? this.#defaultUri : (this.#uris.get(prefix) ?? '');
+    return prefix === '' ? this.#defaultUri : (this.#uris.get(prefix) ?? this.#inContext(prefix));
   }
 
   /** Opens an element. Returns what its tag must declare: its own declarations, and whatever the output lacks. */
@@ -38,7 +41,7 @@ export class OutputScope {
     const undoLength = this.#undo.length;
     let declared = NO_BINDINGS;
     if (scope !== undefined && scope !== covered) {
-      declared = scope.outer === covered ? scope.own : this.#withMissing(scope);
+      declared = scope.outer === covered || scope.outer.layer === covered?.layer ? scope.own : this.#withMissing(scope);
       this.#bind(declared);
     }
     const complete = this.#bindsNames(name, attributes);
@@ -58,12 +61,18 @@ export class OutputScope {
     this.#unwind(this.#undoLengths.pop() as number);
   }
 
-  #withMissing(scope: NamespaceScope): Binding[] {
-    const own = new Set(scope.own.map(({ prefix }) => prefix));
-    const missing = scope.all().filter(({ prefix, uri }) => !own.has(prefix) && this.uriOf(prefix) !== uri);
+  #inContext(prefix: string): string {
+    return this.#context === Layer.EMPTY ? '' : (this.#context.get(prefix) ?? '');
+  }
+
+  #withMissing({ outer, own }: NamespaceScope): readonly Binding[] {
+    const missing = outer.all().filter(({ prefix, uri }) => this.uriOf(prefix) !== uri);
     // A default namespace must not leak in either: it would change the meaning of unprefixed names in values.
-    if (this.#defaultUri !== '' && !own.has('') && scope.resolve('') === '') missing.push({ prefix: '', uri: '' });
-    return [...missing, ...scope.own];
+    if (this.#defaultUri !== '' && outer.resolve('') === '') missing.push({ prefix: '', uri: '' });
+    // Its siblings are likely to come from the same place.
+    if (missing.length === 0) this.#covered[this.#covered.length - 1] = outer;
+    const declared = new Set(own.map(({ prefix }) => prefix));
+    return [...missing.filter(({ prefix }) => !declared.has(prefix)), ...own];
   }
 
   #binds({ prefix, uri }: QName): boolean {
@@ -124,7 +133,7 @@ export class OutputScope {
 
   /** Unbound prefixes go in batches: in V8, deleting and adding one key over and over costs time with the map's size. */
   #sweep(): void {
-    for (const [prefix, uri] of this.#uris) if (uri === '') this.#uris.delete(prefix);
+    for (const [prefix, uri] of this.#uris) if (uri === this.#inContext(prefix)) this.#uris.delete(prefix);
     this.#sweepAt = 2 * this.#uris.size + FIRST_SWEEP;
   }
 }

@@ -2,7 +2,8 @@ import { checkChars, isNcName, isQName, trimSpace } from '../chars.js';
 import { clip, XmlError } from '../error.js';
 import { bindingFault, makeName, type QName, XML_NAMESPACE } from '../name.js';
 import { prefixOf } from '../written-names.js';
-import { type InheritedAttributes, NOTHING_INHERITED } from './inherited.js';
+import { InheritedAttributes } from './inherited.js';
+import { Layer } from './layer.js';
 
 /** A namespace declaration. The prefix `''` is the default namespace, and the URI `''` undeclares. */
 export interface Binding {
@@ -12,8 +13,13 @@ export interface Binding {
 
 export const NO_BINDINGS: readonly Binding[] = Object.freeze([]);
 
-/** Above this many declarations on one element, a lookup goes through a map. */
-const SCAN_LIMIT = 16;
+/** A lookup reads this many scopes and declarations at most, and then asks the layers. */
+const SCAN_LIMIT = 24;
+const SCOPE_BYTES = 96;
+const BINDING_BYTES = 56;
+
+/** The `bindings` of the large context that was asked last. A forest has too many for each to keep its own. */
+let lastBindings: WeakMap<Layer, Readonly<Record<string, string>>> | undefined;
 
 /** Throws unless a document may declare this. */
 export function checkBinding({ prefix, uri }: Binding): void {
@@ -28,7 +34,7 @@ export function checkBinding({ prefix, uri }: Binding): void {
 /** The namespaces in force at an element. It is immutable, so a receiver may keep it. */
 export class NamespaceScope {
   /** The scope in which nothing is declared. */
-  static readonly EMPTY: NamespaceScope = new NamespaceScope(undefined, NO_BINDINGS, NOTHING_INHERITED);
+  static readonly EMPTY: NamespaceScope = NamespaceScope.of(Layer.EMPTY, InheritedAttributes.NONE);
 
   readonly #parent: NamespaceScope | undefined;
   readonly #own: readonly Binding[];
@@ -36,7 +42,8 @@ export class NamespaceScope {
   #places: readonly (number | undefined)[] | undefined;
   #inner: NamespaceScope | undefined;
   #flat: NamespaceScope | undefined;
-  #index: Map<string, string> | undefined;
+  /** A scope with no parent always has it. */
+  #layer: Layer | undefined;
   #bindings: Readonly<Record<string, string>> | undefined;
   #declarations: readonly Binding[] | undefined;
 
@@ -46,11 +53,23 @@ export class NamespaceScope {
     this.#inherited = inherited;
   }
 
+  /** @internal The context with these bindings and attributes, and no ancestors. */
+  static of(layer: Layer, inherited: InheritedAttributes): NamespaceScope {
+    const scope = new NamespaceScope(undefined, NO_BINDINGS, inherited);
+    scope.#layer = layer;
+    return scope;
+  }
+
   /** Every binding in force, from prefix to URI, with `''` for the default. `xml` is left out. */
   get bindings(): Readonly<Record<string, string>> {
     if (this.#own.length === 0 && this.#parent !== undefined) return this.#parent.bindings;
-    this.#bindings ??= Object.freeze(Object.fromEntries(this.all().map(({ prefix, uri }) => [prefix, uri])));
-    return this.#bindings;
+    const known = this.#bindings ?? lastBindings?.get(this.layer);
+    if (known !== undefined) return known;
+    const map = this.layer.toMap();
+    const bindings = Object.freeze(Object.fromEntries(map));
+    if (this.#parent === undefined && map.size > SCAN_LIMIT) lastBindings = new WeakMap([[this.layer, bindings]]);
+    else this.#bindings = bindings;
+    return bindings;
   }
 
   /** What this element itself declares, in the order written, redundant declarations too. */
@@ -67,11 +86,7 @@ export class NamespaceScope {
 
   /** The URI bound to `prefix`, or `undefined`. With no default namespace, `resolve('')` is `''`. */
   resolve(prefix: string): string | undefined {
-    for (let scope: NamespaceScope | undefined = this; scope !== undefined; scope = scope.#parent) {
-      const uri = scope.#find(prefix);
-      if (uri !== undefined) return uri === '' && prefix !== '' ? undefined : uri;
-    }
-    return prefix === '' ? '' : prefix === 'xml' ? XML_NAMESPACE : undefined;
+    return this.#find(prefix) || (prefix === '' ? '' : prefix === 'xml' ? XML_NAMESPACE : undefined);
   }
 
   /** Resolves a name inside a value, as in `xsi:type`. Gives `undefined` for no name or an unbound prefix. */
@@ -122,31 +137,34 @@ export class NamespaceScope {
     return this.#own;
   }
 
-  /** @internal `bindings` as a list, outermost first. */
-  all(): Binding[] {
-    const chain: (readonly Binding[])[] = [];
-    for (let scope: NamespaceScope | undefined = this; scope !== undefined; scope = scope.#parent) {
-      if (scope.#own.length > 0) chain.push(scope.#own);
+  /** @internal The bindings in force, without the elements that made them. */
+  get layer(): Layer {
+    if (this.#layer !== undefined) return this.#layer;
+    const chain: NamespaceScope[] = [];
+    let known: NamespaceScope = this;
+    for (; known.#layer === undefined; known = known.#parent as NamespaceScope) chain.push(known);
+    let layer = known.#layer;
+    for (const scope of chain.reverse()) {
+      const entries: (string | undefined)[] = [];
+      for (const { prefix, uri } of scope.#own) if (prefix !== 'xml') entries.push(prefix, uri || undefined);
+      if (entries.length > 0) layer = layer.with(entries);
+      scope.#layer = layer;
     }
-    const nearest = new Map<string, Binding>();
-    for (const own of chain.reverse()) {
-      for (const binding of own) {
-        // An undeclaration holds no place, so the order is the same in a stored form, which leaves it out.
-        if (binding.uri === '') nearest.delete(binding.prefix);
-        else nearest.set(binding.prefix, binding);
-      }
-    }
-    return [...nearest.values()].filter(({ prefix }) => prefix !== 'xml');
+    return layer;
   }
 
-  /** @internal The same context for a copy to keep, which holds on to no ancestor and no shadowed declaration. */
+  /** @internal `bindings` as a list, outermost first. */
+  all(): Binding[] {
+    const all: Binding[] = [];
+    if (this.layer !== Layer.EMPTY) for (const [prefix, uri] of this.layer.toMap()) all.push({ prefix, uri });
+    return all;
+  }
+
+  /** @internal The same context for a copy to keep, which holds on to no ancestor and little that is shadowed. */
   get flat(): NamespaceScope {
-    if (this === NamespaceScope.EMPTY) return this;
-    if (this.#flat === undefined) {
-      const flat = NamespaceScope.EMPTY.child(this.all()).inheriting(this.#inherited);
-      flat.#flat = flat;
-      this.#flat = flat;
-    }
+    if (this.#parent === undefined) return this;
+    if (this.layer === Layer.EMPTY && this.#inherited === InheritedAttributes.NONE) return NamespaceScope.EMPTY;
+    this.#flat ??= NamespaceScope.of(this.layer, this.#inherited);
     return this.#flat;
   }
 
@@ -154,16 +172,30 @@ export class NamespaceScope {
   inheriting(inherited: InheritedAttributes): NamespaceScope {
     if (inherited === this.#inherited) return this.inner;
     // Scopes that declare nothing never stack up, so a lookup does not pay for them.
-    return new NamespaceScope(this.#own.length === 0 ? this.#parent : this, NO_BINDINGS, inherited);
+    const scope = new NamespaceScope(this.#own.length === 0 ? this.#parent : this, NO_BINDINGS, inherited);
+    scope.#layer = this.#layer;
+    return scope;
+  }
+
+  /** @internal The bytes that it keeps alive, less the parts in `seen`, to which it adds its own. */
+  size(seen: Set<object>): number {
+    let size = 0;
+    for (let scope: NamespaceScope | undefined = this; scope !== undefined; scope = scope.#parent) {
+      if (scope === NamespaceScope.EMPTY || seen.has(scope)) break;
+      seen.add(scope);
+      size += SCOPE_BYTES + BINDING_BYTES * scope.#own.length + scope.layer.size(seen) + scope.#inherited.size(seen);
+    }
+    return size;
   }
 
   #find(prefix: string): string | undefined {
-    const own = this.#own;
-    if (own.length <= SCAN_LIMIT) {
+    let scope: NamespaceScope = this;
+    for (let left = SCAN_LIMIT; scope.#parent !== undefined; scope = scope.#parent) {
+      const own = scope.#own;
+      left -= 1 + own.length;
+      if (left < 0) break;
       for (let i = 0; i < own.length; i++) if (own[i].prefix === prefix) return own[i].uri;
-      return undefined;
     }
-    this.#index ??= new Map(own.map((binding) => [binding.prefix, binding.uri]));
-    return this.#index.get(prefix);
+    return scope.layer.get(prefix);
   }
 }

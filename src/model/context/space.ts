@@ -20,5 +20,5 @@ export function preservesSpaceIn(attributes: Attributes, outside: boolean): bool
 
 /** Whether white space was preserved at the place that a subtree was cut from. */
 export function inheritsPreservedSpace(scope: NamespaceScope | undefined): boolean {
-  return preservesSpace(scope?.inherited?.values.space, false);
+  return preservesSpace(scope?.inherited?.space, false);
 }

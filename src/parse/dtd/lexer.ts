@@ -1,5 +1,5 @@
 import { isName, isNcName, isQName, NAME_CHARS, PUBLIC_ID } from '../../model/chars.js';
-import { resolveUri } from '../../model/context/inherited.js';
+import { resolveUri } from '../../model/context/uri.js';
 import { clip } from '../../model/error.js';
 import { decodeUtf8 } from '../../store/utf8.js';
 import { Fault, NEED_MORE } from '../errors/fault.js';

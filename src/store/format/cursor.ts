@@ -1,7 +1,8 @@
 import { ATTRIBUTE_TYPES, type AttributeDetails, xmlAttributesOf } from '../../model/attributes.js';
 import { toBase64 } from '../../model/bytes.js';
 import { ownString } from '../../model/chars.js';
-import { inherit } from '../../model/context/inherited.js';
+import { Ancestor } from '../../model/context/ancestor.js';
+import type { XmlAttributes } from '../../model/context/inherited.js';
 import type { NamespaceScope } from '../../model/context/scope.js';
 import { type Doctype, isDoctype } from '../../model/doctype.js';
 import { makeName, type QName } from '../../model/name.js';
@@ -43,43 +44,10 @@ const EXHAUSTED = Uint8Array.of(Op.End);
 
 const NO_NAME = makeName('', '');
 
-/** An open element that hands something down: namespace declarations, or `xml:` attributes. */
-class Frame {
-  readonly parent: Frame | undefined;
-  readonly depth: number;
-  readonly scope: NamespaceScope;
-  /** The element, if it has `xml:` attributes. They are read only when a mark needs them. */
-  readonly element: Range | undefined;
-  /** What a mark on one of its children inherits. */
-  context: NamespaceScope | undefined;
-
-  constructor(parent: Frame | undefined, depth: number, scope: NamespaceScope, element: Range | undefined) {
-    this.parent = parent;
-    this.depth = depth;
-    this.scope = scope;
-    this.element = element;
-    this.context = parent === undefined ? scope : undefined;
-  }
-}
-
-function xmlAttributesAt(element: Range): [string, string][] {
+function xmlAttributesAt(element: Range): XmlAttributes {
   const cursor = new Cursor(element);
   cursor.next();
   return xmlAttributesOf(cursor.attributes) ?? [];
-}
-
-function contextOf(innermost: Frame): NamespaceScope {
-  if (innermost.context !== undefined) return innermost.context;
-  const chain: Frame[] = [];
-  let known = innermost;
-  for (; known.context === undefined; known = known.parent as Frame) chain.push(known);
-  let context = known.context;
-  for (const frame of chain.reverse()) {
-    const { inherited } = context;
-    context = frame.scope.inheriting(frame.element ? inherit(inherited, xmlAttributesAt(frame.element)) : inherited);
-    frame.context = context;
-  }
-  return context;
 }
 
 /** The decoder: a moving position in a range, and the event that it last read. */
@@ -108,7 +76,7 @@ export class Cursor extends RecordReader {
   attachment: unknown = undefined;
 
   readonly #isElement: boolean;
-  #frame: Frame;
+  #frame: Ancestor;
   #text = '';
   #eventOffset = 0;
   /** Where the current value, or a start tag's first one, begins in the content. */
@@ -134,7 +102,7 @@ export class Cursor extends RecordReader {
     this.scope = range.context;
     this.attributes = new StoredAttributes(this);
     this.#isElement = range.extent === Extent.Element;
-    this.#frame = new Frame(undefined, 0, range.context, undefined);
+    this.#frame = new Ancestor(undefined, 0, range.context);
   }
 
   /** The line of the current event, if it was recorded. */
@@ -257,13 +225,13 @@ export class Cursor extends RecordReader {
 
   /** At a start tag: the element. */
   markElement(): Range {
-    const frame = this.frameDepth === this.depth ? (this.#frame.parent as Frame) : this.#frame;
-    return new Range(this.store, this.block, this.#eventOffset, this.#valueStart, Extent.Element, contextOf(frame));
+    const frame = this.frameDepth === this.depth ? (this.#frame.parent as Ancestor) : this.#frame;
+    return new Range(this.store, this.block, this.#eventOffset, this.#valueStart, Extent.Element, frame.context);
   }
 
   /** At a start tag: the element's content. */
   markChildren(): Range {
-    return new Range(this.store, this.block, this.offset, this.char, Extent.Children, contextOf(this.#frame));
+    return new Range(this.store, this.block, this.offset, this.char, Extent.Children, this.#frame.context);
   }
 
   #shortText(op: number): Event {
@@ -328,14 +296,14 @@ export class Cursor extends RecordReader {
     const element = hasXmlAttribute
       ? new Range(this.store, this.block, this.#eventOffset, this.#valueStart, Extent.Element, this.inner)
       : undefined;
-    this.#frame = new Frame(this.#frame, this.depth, scope, element);
+    this.#frame = new Ancestor(this.#frame, this.depth, scope, element && xmlAttributesAt.bind(undefined, element));
     this.frameDepth = this.depth;
     this.scope = scope;
     this.inner = scope.inner;
   }
 
   #popFrame(): void {
-    const parent = this.#frame.parent as Frame;
+    const parent = this.#frame.parent as Ancestor;
     this.#frame = parent;
     this.frameDepth = parent.depth;
     this.inner = parent.scope.inner;
@@ -427,7 +395,7 @@ export class Cursor extends RecordReader {
     }
     if (op === Op.Context) {
       this.inner = this.store.attachments[first] as NamespaceScope;
-      this.#frame = new Frame(undefined, 0, this.inner, undefined);
+      this.#frame = new Ancestor(undefined, 0, this.inner);
       this.#eventOffset = this.offset;
       return;
     }

@@ -1,4 +1,6 @@
 import { ATTRIBUTE_TYPES, type AttributeDetails, type TypeAnnotation } from '../../model/attributes.js';
+import { ContextInterner } from '../../model/context/interner.js';
+import type { NamespaceScope } from '../../model/context/scope.js';
 import { NameTable, termOf } from '../names.js';
 import type { Slabs } from '../slabs.js';
 import { Block, Span, Store } from '../store.js';
@@ -68,6 +70,8 @@ export class Encoder {
   readonly #starts: number[] = [];
   /** The open elements that started in earlier blocks. */
   #spans: Span[] | undefined = undefined;
+
+  #contexts: { interner: ContextInterner; attachments: Map<NamespaceScope, number> } | undefined = undefined;
 
   /** An encoder with a workspace must `claim` it before it writes, and again after any foreign code has run. */
   constructor(workspace?: Workspace, slabs?: Slabs) {
@@ -185,6 +189,15 @@ export class Encoder {
   /** Stands for an attachment that a cursor gives back as it is. */
   opaque(attachment: number): void {
     this.record(Op.Opaque, attachment);
+  }
+
+  /** Says what the top-level trees after it inherit. Equal contexts are kept once. */
+  context(scope: NamespaceScope): void {
+    this.#contexts ??= { interner: new ContextInterner(), attachments: new Map() };
+    const { interner, attachments } = this.#contexts;
+    const context = interner.intern(scope);
+    if (!attachments.has(context)) attachments.set(context, this.store.attach(context));
+    this.record(Op.Context, attachments.get(context) as number);
   }
 
   /** Says where the next event was written. */

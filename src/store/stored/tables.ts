@@ -1,5 +1,7 @@
 import { checkChars, isName, isNcName, type XmlVersion } from '../../model/chars.js';
-import { NOTHING_INHERITED } from '../../model/context/inherited.js';
+import { Base, InheritedAttributes } from '../../model/context/inherited.js';
+import { ContextInterner } from '../../model/context/interner.js';
+import { Layer } from '../../model/context/layer.js';
 import { NamespaceScope } from '../../model/context/scope.js';
 import { bindingFault, checkName, dependsOnNamespaces, isUnsplit, makeName, type QName } from '../../model/name.js';
 import type { DocumentInfo } from '../../model/receiver.js';
@@ -111,9 +113,10 @@ function scopeOf({ bindings, attributes, base }: StoredContext, uris: string[]):
   assert(isOptional(base, 'string') && entries.every(([local]) => isNcName(local)));
   for (const [, value] of entries) checkChars(value, '1.1', 'An inherited attribute');
   checkChars(base ?? '', '1.1', 'An inherited base');
-  const inherited = Object.freeze({ values: Object.freeze(Object.fromEntries(entries)), base });
   const scope = NamespaceScope.EMPTY.child(mapPairs(bindings, uris, declaration));
-  return scope.inheriting(entries.length === 0 ? NOTHING_INHERITED : inherited);
+  if (entries.length === 0) return scope.inner.flat;
+  const bases = base === undefined ? undefined : new Base(base, undefined);
+  return NamespaceScope.of(scope.layer, new InheritedAttributes(Layer.EMPTY.with(entries.flat()), bases));
 }
 
 export function decodeTables(bytes: Uint8Array): Tables {
@@ -124,6 +127,7 @@ export function decodeTables(bytes: Uint8Array): Tables {
     assert(isOptional(encoding, 'string') && isOptional(standalone, 'boolean') && isOptional(declaration, 'string'));
     for (const uri of uris) checkChars(uri, '1.1', 'A namespace');
     const names = mapPairs(stored.names, uris, name);
+    const interner = stored.attachments.length > 0 ? new ContextInterner() : undefined;
     return {
       version,
       xmlns: stored.xmlns !== false,
@@ -133,7 +137,9 @@ export function decodeTables(bytes: Uint8Array): Tables {
       isDeclaration: Uint8Array.from(names, ({ local }) => Number(local === '')),
       hasXmlNames: names.some(({ prefix }) => prefix === 'xml'),
       context: scopeOf(stored.context, uris),
-      attachments: stored.attachments.map((value) => (value === null ? null : scopeOf(value, uris))),
+      attachments: stored.attachments.map((value) =>
+        value === null ? null : (interner as ContextInterner).intern(scopeOf(value, uris)),
+      ),
     };
   } catch (cause) {
     throw corrupt(`its table of names is malformed (${(cause as Error).message.split('\n')[0]})`);
