@@ -3,8 +3,7 @@ import { NamespaceScope } from '../model/context/scope.js';
 import { XmlError } from '../model/error.js';
 import { TextFlags } from '../model/receiver.js';
 import { Cursor, Event } from '../store/format/cursor.js';
-import { replay } from '../store/format/replay.js';
-import { Recorder } from '../store/recorder.js';
+import { Splicer } from '../store/splice.js';
 import type { Range } from '../store/store.js';
 
 /** Yields one cursor, at the start tag of each top-level element in turn. */
@@ -29,19 +28,20 @@ export function commonBindings(range: Range): Readonly<Record<string, string>> {
 
 /** One fragment with the content of all the ranges. Each tree keeps its own context. */
 export function joinRanges(ranges: readonly Range[]): Range {
-  const recorder = new Recorder();
-  for (const range of ranges) replay(range, recorder, false);
   // A tree records its own context, but text between the trees can have only the whole's.
   const isOneContext = ranges.every(
     ({ context, store }) => context === ranges[0].context && store.attachments.length === 0,
   );
-  const joined = recorder.finish(isOneContext ? ranges[0]?.context : undefined);
+  const context = (isOneContext ? ranges[0]?.context : undefined) ?? NamespaceScope.EMPTY;
+  const splicer = new Splicer(context);
+  for (const range of ranges) splicer.add(range, false);
+  const joined = splicer.recorder.finish(context);
   if (ranges.some(({ store }) => store.systemId !== joined.store.systemId)) joined.store.systemId = undefined;
   return joined;
 }
 
-/** Throws unless a fragment could stand as a document. */
-export function checkIsDocument(range: Range): void {
+/** What a fragment holds that a document cannot, if anything. */
+export function whyNoDocument(range: Range): string | undefined {
   const cursor = new Cursor(range);
   let trees = 0;
   let hasText = false;
@@ -52,9 +52,14 @@ export function checkIsDocument(range: Range): void {
     } else if (event === Event.Text) hasText ||= (cursor.flags & TextFlags.CDATA) !== 0 || !isBlank(cursor.value);
     else hasText ||= event === Event.Binary || event === Event.SkippedEntity;
   }
-  if (trees === 1 && !hasText) return;
-  const what =
-    trees > 1 ? `a forest of ${trees} trees` : trees === 0 ? 'a fragment with no element' : 'text beside its root';
+  if (trees === 1) return hasText ? 'text beside its root' : undefined;
+  return trees > 1 ? `a forest of ${trees} trees` : 'a fragment with no element';
+}
+
+/** Throws unless a fragment could stand as a document. */
+export function checkIsDocument(range: Range): void {
+  const what = whyNoDocument(range);
+  if (what === undefined) return;
   throw new XmlError(
     'not-a-document',
     `A document has exactly one root, but this buffer holds ${what}; replay it as a fragment`,

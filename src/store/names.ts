@@ -113,6 +113,7 @@ export class NameTable {
   /** Adds a name that the caller knows to be new. */
   push(name: QName): number {
     if (name.prefix === 'xml') this.hasXmlNames = true;
+    if (this.#index !== undefined) this.#lookUp(this.#index, name, this.names.length);
     return this.names.push(name) - 1;
   }
 

@@ -31,7 +31,7 @@ function contextAround(scope: NamespaceScope | undefined): NamespaceScope {
  * namespaces are missing, and keeps what each top-level tree of a fragment inherited.
  */
 export class Recorder implements Receiver {
-  readonly encoder: Encoder = new Encoder();
+  readonly encoder: Encoder;
   depth = 0;
   /** How many top-level elements have started. */
   trees = 0;
@@ -41,13 +41,20 @@ export class Recorder implements Receiver {
 
   #document: DocumentInfo | undefined;
   /** Stands for what the current tree inherits. */
-  #top = new Ancestor(undefined, 0, NamespaceScope.EMPTY);
-  #output = new OutputScope();
+  #top: Ancestor;
+  #output: OutputScope;
   #innermost: OpenElement | undefined;
   #text = '';
   #textFlags = 0;
   #textLine: number | undefined;
   #textColumn = 0;
+
+  /** `context` is what `finish` will be told, if that is known. Trees that inherit it then need no record of it. */
+  constructor(encoder: Encoder = new Encoder(), context: NamespaceScope = NamespaceScope.EMPTY) {
+    this.encoder = encoder;
+    this.#top = new Ancestor(undefined, 0, context);
+    this.#output = new OutputScope(context);
+  }
 
   get version(): XmlVersion {
     return this.encoder.store.version;
@@ -87,6 +94,25 @@ export class Recorder implements Receiver {
       ancestor = new Ancestor(ancestor, this.depth, ancestor.scope.child(declared), () => xmlAttributes ?? []);
     }
     this.#innermost = { parent: this.#innermost, block, offset, char, ancestor };
+  }
+
+  /** Lets the caller write records to the encoder. At the top level they begin a tree, which inherits `context`. */
+  makeWay(context: NamespaceScope): void {
+    this.#flushText();
+    this.encoder.sealIfFull();
+    if (this.depth > 0) return;
+    this.trees++;
+    if (this.#document !== undefined || context === this.#top.scope) return;
+    this.#output = new OutputScope(context);
+    this.#enterContext(context);
+  }
+
+  /** Records events within an element that the caller wrote, where `context` is in force. */
+  within(context: NamespaceScope, record: () => void): void {
+    const output = this.#output;
+    this.#output = new OutputScope(context);
+    record();
+    this.#output = output;
   }
 
   /** The innermost open element, as a range that is not readable yet. */

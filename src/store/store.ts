@@ -101,6 +101,8 @@ export class Store {
   attachments: unknown[] = NO_ATTACHMENTS;
   /** Whether any name has the `xml` prefix. Without one, no element hands anything down but namespaces. */
   hasXmlNames = false;
+  /** Whether it may have names that only content which was edited away used. The stored form must not show them. */
+  hasSpareNames = false;
 
   constructor(first: Block) {
     this.first = first;
@@ -124,11 +126,17 @@ export const enum Extent {
   Pending,
 }
 
+/** A place between two events: in a block's structure, and in its content in UTF-16 units. */
+export interface Position {
+  readonly block: Block;
+  readonly offset: number;
+  readonly char: number;
+}
+
 /** A part of a store. It needs no end, because the structure says where an element stops. */
-export class Range {
+export class Range implements Position {
   readonly store: Store;
   readonly block: Block;
-  /** The position in the block's structure, and in its content in UTF-16 units. */
   readonly offset: number;
   readonly char: number;
   extent: Extent;

@@ -275,6 +275,24 @@ export class Encoder {
     else if (this.content.length > 4 * BlockSize.Content) this.#setContent(new Uint8Array(FIRST_SIZE));
   }
 
+  /**
+   * Within an element, appends a block of another store, whose names have the same ids. `ending` are that store's spans
+   * of the open elements that end in it.
+   */
+  share(source: Block, ending: readonly Span[]): void {
+    this.seal();
+    const block = source.twin(this.names.names);
+    const open = this.#spans as Span[];
+    for (const [i, span] of open.splice(open.length - ending.length).entries()) {
+      Object.assign(span, { block, offset: ending[i].offset, char: ending[i].char });
+    }
+    if (source.spans.length > 0) block.spans = source.spans.map(({ start }) => new Span(start));
+    for (const span of block.spans) open.push(span);
+    (this.#previous as Block).next = block;
+    this.#previous = block;
+    this.sealedBytes += block.size;
+  }
+
   /** Numbers names afresh from the open block on, which must be empty. It keeps an endless stream's table small. */
   forgetNames(): void {
     this.names = new NameTable();

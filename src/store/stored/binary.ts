@@ -38,7 +38,7 @@ export function hasMagic(bytes: Uint8Array): boolean {
 }
 
 export function writeBinary(source: Range, allocate: (length: number) => Uint8Array): Uint8Array {
-  const range = source.extent === Extent.Whole ? source : copyRange(source);
+  const range = source.extent === Extent.Whole && !source.store.hasSpareNames ? source : copyRange(source);
   const { store } = range;
   const systemId = store.systemId === undefined ? undefined : encodeUtf8(store.systemId);
   const parts: [numbers: number[], bytes: Uint8Array][] = systemId === undefined ? [] : [[[], systemId]];
