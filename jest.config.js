@@ -16,5 +16,5 @@ module.exports = {
       { jsc: { target: 'es2022', parser: { syntax: 'typescript' }, transform: { useDefineForClassFields: false } } },
     ],
   },
-  transformIgnorePatterns: ['/node_modules/', '<rootDir>/dist/'],
+  transformIgnorePatterns: ['/node_modules/(?!character-entities/)', '<rootDir>/dist/'],
 };

@@ -18,7 +18,8 @@ const UNPRINTABLE =
   /[\0-\x1F\x7F-\x9F\u061C\u200E\u200F\u2028-\u202E\u2066-\u206F\uFEFF\uFFF9-\uFFFB\uFFFE\uFFFF\uD800-\uDFFF]/gu;
 const EXCERPT_BEFORE = 60;
 const EXCERPT_AFTER = 40;
-const MESSAGE_PATH_LENGTH = 200;
+/** How much of the end of a path a message shows. */
+export const MESSAGE_PATH_LENGTH = 200;
 
 function escapeOf(char: string): string {
   return `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
@@ -105,6 +106,8 @@ export class XmlError extends Error {
     this.element = details.element;
     this.attribute = details.attribute;
     this.excerpt = details.excerpt;
+    // Until its stack trace is first read, V8 keeps every object that was on the stack alive, and so the input.
+    if (Error.stackTraceLimit !== 0) void this.stack;
   }
 }
 

@@ -4,7 +4,15 @@ import type { XmlError } from '../model/error.js';
 import { type Limits, resolveLimits } from '../model/limits.js';
 import type { OptionNames } from '../model/options.js';
 
-export const REPAIRS = ['ampersands', 'control-characters', 'invalid-bytes', 'undeclared-prefixes'] as const;
+export const REPAIRS = [
+  'ampersands',
+  'control-characters',
+  'invalid-bytes',
+  'undeclared-prefixes',
+  'surrogate-references',
+  'doctype',
+  'surrounding-text',
+] as const;
 
 /** A fault that the parser mends on request. Each one mended is reported to `onWarning`. */
 export type Repair = (typeof REPAIRS)[number];
@@ -63,6 +71,8 @@ export const PARSE_OPTIONS: OptionNames<ParseOptions> = {
   engine: true,
 };
 
+export const HTML_TABLE = "xml-stream-buffer/html-entities has HTML's names";
+
 const NO_REPAIRS: readonly Repair[] = [];
 
 /** `null` counts as absent, since that is what a missing header gives. */
@@ -87,6 +97,8 @@ export class Settings {
   readonly limits: Limits;
   readonly onWarning: ParseOptions['onWarning'];
   readonly engine: 'auto' | 'wasm' | 'js';
+  /** Is asked before each warning is built, so that a caller who shows only a few can count the rest cheaply. */
+  wantsWarning: (() => boolean) | undefined = undefined;
 
   constructor(options: ParseOptions) {
     const { inScopeNamespaces } = options;
@@ -101,6 +113,8 @@ export class Settings {
     this.locations = options.locations === true;
     this.strict = options.strict === true;
     this.repair = typeof repair === 'string' ? [repair] : repair;
+    if (typeof options.entities === 'string')
+      throw new TypeError(`entities must be an object from name to text; ${HTML_TABLE}`);
     this.entities = optional(options.entities, 'object', 'entities');
     if (this.entities !== undefined && Symbol.iterator in this.entities) {
       throw new TypeError('entities must be a plain object from name to text; Object.fromEntries makes one of a Map');

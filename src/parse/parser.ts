@@ -1,15 +1,15 @@
-import { clip, type XmlError } from '../model/error.js';
+import type { XmlError } from '../model/error.js';
 import { Encoder } from '../store/format/encoder.js';
 import { plainWorkspace } from '../store/workspace.js';
 import { InputDecoder, type XmlInput } from './encoding/input-decoder.js';
 import { Fault, NEED_MORE } from './errors/fault.js';
 import { isHtmlFault } from './errors/not-xml.js';
 import { EXCERPT_BYTES } from './errors/reporter.js';
-import { describeMarkup } from './errors/wording.js';
 import { Ascii } from './grammar/ascii.js';
 import { Content } from './grammar/content.js';
 import { Document, Phase } from './grammar/document.js';
 import { namesDownTo } from './grammar/open-element.js';
+import { Pieces } from './grammar/pieces.js';
 import { readPlainTokens } from './grammar/plain-tokens.js';
 import { LONG_RUN } from './grammar/scanner.js';
 import { InputWindow } from './input/input-window.js';
@@ -51,6 +51,7 @@ export class Parser {
     this.encoder.store.systemId = settings.systemId;
     this.encoder.store.xmlns = settings.xmlns;
     this.#decoder = new InputDecoder(settings.encoding, settings.strict, this.#kernel !== undefined);
+    this.#decoder.skipsText = settings.repair.includes('surrounding-text') && !settings.fragment;
     this.#content = new Content(this.encoder, settings, this.#decoder, this.#kernel);
     this.#document = new Document(this.#content, this.#decoder);
   }
@@ -58,6 +59,12 @@ export class Parser {
   /** How large the store may grow. */
   set byteLimit(bytes: number) {
     this.#content.scanner.limitStore(bytes);
+  }
+
+  /** Says, before a write, how far the token at which the parser waits may be read in pieces if it proves long. */
+  set pieces(pieces: Pieces) {
+    this.#content.pieces = this.#content.entities.current === undefined ? pieces : Pieces.None;
+    this.#content.continuePieces();
   }
 
   /** Reads as many tokens as are whole. It keeps no hold on the chunk unless that is the last. */
@@ -116,7 +123,7 @@ export class Parser {
         this.isPaused = encoder.sealedBytes > this.pauseAt;
         if (this.isPaused) return;
       }
-      if (mayHurry && entities.current === undefined) {
+      if (mayHurry && entities.current === undefined && content.unfinished === undefined) {
         if (this.#kernel !== undefined) this.#runKernel(this.#kernel);
         else readPlainTokens(content);
         if (encoder.isFull) continue;
@@ -171,20 +178,23 @@ export class Parser {
     const { scanner, entities, reporter, tag } = this.#content;
     this.encoder.contentLength = this.#contentLength;
     this.encoder.chars = this.#chars;
+    scanner.pieceEnd = -1;
     if (thrown !== NEED_MORE && !(thrown instanceof Fault)) throw thrown;
     const fault = this.#faultOf(thrown);
+    const inside = this.#content.unfinished?.place;
     if (fault !== undefined && entities.outermost !== undefined) {
       reporter.moveToReference(fault);
       throw this.#errorOf(fault, entities.outermost.pos);
     }
-    const excerptEnd = fault === undefined ? -1 : reporter.excerptEnd(fault, this.#tokenStart);
+    const excerptEnd = fault === undefined ? -1 : reporter.excerptEnd(fault, this.#tokenStart, inside);
     if (excerptEnd >= 0) throw this.#errorOf(fault as Fault, excerptEnd);
     scanner.pos = this.#tokenStart;
     scanner.warnings = undefined;
     entities.expandedBytes = this.#expandedBytes;
     tag.element = undefined;
     tag.attribute = undefined;
-    this.#window?.wait(fault === undefined ? scanner.limits.valueBytes : fault.at - scanner.pos + EXCERPT_BYTES);
+    const telling = fault === undefined ? scanner.limits.valueBytes : fault.at - scanner.pos + EXCERPT_BYTES;
+    this.#window?.wait(telling, inside);
   }
 
   /** The fault that stopped the current token, or `undefined` if it only needs more bytes. */
@@ -195,7 +205,7 @@ export class Parser {
       if (!scanner.hasSeenEnd || !CUT_OFF_LOOKALIKES.includes(thrown.code)) return thrown;
       return open !== undefined || bytes[this.#tokenStart] === Ascii.Less ? this.#truncation() : thrown;
     }
-    if (entities.current !== undefined) return new Fault('unbalanced-entity', 'The text ends inside markup', end);
+    if (entities.current !== undefined) return entities.cutOff();
     if (scanner.isFinal) return this.#truncation();
     // The last guard, for an endless token that stores nothing, such as an attribute full of empty entities.
     const mostHeld = Math.max(LONG_RUN, limits.bufferBytes) + MAX_ESCAPING * scanner.valueLimit;
@@ -204,14 +214,8 @@ export class Parser {
 
   #truncation(): Fault {
     const content = this.#content;
-    const { scanner, reporter, open } = content;
-    const markup = describeMarkup(scanner.bytes, this.#tokenStart, scanner.end);
-    let what = 'a character or reference';
-    if (markup !== undefined) {
-      const { line, column } = reporter.locate(this.#tokenStart, open);
-      const element = content.tag.element;
-      what = `${element === undefined ? markup : `the start tag of "${clip(element.qname)}"`} that begins at line ${line}, column ${column}`;
-    }
+    const { scanner, open } = content;
+    const what = content.describeToken(this.#tokenStart) ?? 'a character or reference';
     if (open === undefined) return new Fault('unexpected-end', `The input ends inside ${what}`, scanner.end);
     const fault = content.unclosed('unexpected-end', 'The input');
     fault.reason += `; it is cut off inside ${what}`;
@@ -220,6 +224,7 @@ export class Parser {
 
   #errorOf(fault: Fault, excerptEnd: number): XmlError {
     const { reporter, subject } = this.#content;
+    this.#document.advise(fault, this.#tokenStart);
     const root = namesDownTo(subject.open)[0] ?? subject.element;
     const isHtml = root === undefined ? this.#document.hasHtmlDoctype : isHtmlFault(fault, root);
     if (isHtml && fault.code !== 'limit-exceeded') {

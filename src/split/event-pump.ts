@@ -1,6 +1,7 @@
 import { asBytes } from '../model/bytes.js';
 import type { Receiver } from '../model/receiver.js';
 import type { XmlInput } from '../parse/encoding/input-decoder.js';
+import { Pieces } from '../parse/grammar/pieces.js';
 import { SLICE_LENGTH } from '../parse/input/source.js';
 import type { Settings } from '../parse/options.js';
 import { Event } from '../store/format/cursor.js';
@@ -9,6 +10,8 @@ import { Feed } from './feed.js';
 
 /** Takes XML in chunks, and gives a receiver each event as soon as it is whole. It is dead once it has thrown. */
 export class EventPump {
+  /** Whether very long text may come as several events. */
+  pieces: Pieces = Pieces.None;
   readonly #receiver: Receiver;
   readonly #feed: Feed;
   #hasBegun = false;
@@ -46,6 +49,7 @@ export class EventPump {
   step(slice?: string | Uint8Array, isFinal = false): void {
     const feed = this.#feed;
     if (feed.failure === undefined) {
+      feed.parser.pieces = this.pieces;
       feed.write(slice, isFinal);
       this.#deliver();
     }

@@ -1,5 +1,6 @@
 import { refuseUnknownOptions } from '../model/options.js';
 import type { Receiver } from '../model/receiver.js';
+import { Pieces } from '../parse/grammar/pieces.js';
 import { SourceReader, type XmlSource } from '../parse/input/source.js';
 import { PARSE_OPTIONS, type ParseOptions, settingsOf } from '../parse/options.js';
 import { EventPump } from './event-pump.js';
@@ -17,6 +18,7 @@ export async function replayStream(source: XmlSource, receiver: Receiver, option
       throw new TypeError('replayStream needs a receiver: an object with methods such as startElement');
     }
     pump = new EventPump(receiver, settingsOf(options));
+    pump.pieces = Pieces.Text;
     for (let slice = await reader.read(); slice !== undefined; slice = await reader.read()) {
       for (pump.step(slice); pump.isPaused; pump.step()) {
         if (reader.pacer.isDue) await reader.pacer.pause();

@@ -1,4 +1,5 @@
 import { DEFAULT_LIMITS } from '../model/limits.js';
+import { Pieces } from '../parse/grammar/pieces.js';
 import type { Settings } from '../parse/options.js';
 import { Parser } from '../parse/parser.js';
 import type { Finder } from '../path/finder.js';
@@ -42,6 +43,7 @@ export class Splitter {
     const parser = this.#parser;
     const { encoder } = parser;
     this.#dropPassedBlocks();
+    parser.pieces = this.#finder.isWaiting ? Pieces.None : Pieces.All;
     // The stream has no limit, but entities must not blow one chunk up beyond what a whole buffer may be.
     parser.byteLimit = encoder.sealedBytes + Math.max(this.#settings.limits.bufferBytes, DEFAULT_LIMITS.bufferBytes);
     try {

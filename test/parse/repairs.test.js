@@ -1,4 +1,7 @@
 import { parse } from '../../src/index.js';
+import { htmlEntities } from '../../src/model/html-entities.js';
+import { describeShared } from '../support/needs.js';
+import { readShared } from '../support/shared.js';
 import { canonicalOf, errorOf, read } from './support.js';
 
 const ALL = ['ampersands', 'control-characters', 'invalid-bytes', 'undeclared-prefixes'];
@@ -101,4 +104,125 @@ describe('a repair', () => {
       expect((await errorOf(xml)).reason).not.toContain('repair');
     },
   );
+});
+
+const DECLARATION = '<?xml version="1.0"?>';
+
+/** The repairs that the error for an input recommends. */
+async function adviceOn(input) {
+  return [...(await errorOf(input)).reason.matchAll(/the repair '(.*?)'/g)].map(([, name]) => name);
+}
+
+describe.each([
+  [
+    'surrogate-references',
+    [
+      ['<a b="&#55356;&#57205;">&#xD83C;&#xdf70;!</a>', '<a b="🍵">🍰!</a>'],
+      ['<!DOCTYPE a [<!ENTITY e "&#38;#xDBFF;&#38;#xDFFD;">]><a>&e;</a>', '<a>\u{10FFFD}</a>'],
+    ],
+  ],
+  [
+    'doctype',
+    [
+      ['<!DOCTYPE a [<!ATTLIST a b CDATA #REQUIRED\n<!ELEMENT a EMPTY>]><!--c--><a/>', '<!--c-->\n<a></a>'],
+      ['<!DOCTYPE a [<!ELEMENT a ANY>><!-- <b> ]> -->]>\n<b>]></b>', '<b>]&gt;</b>'],
+      ['<!DOCTYPE a [<ELEMENT a ANY>]><a/>', '<a></a>'],
+      ['<!DOCTYPE a [<!ELEMENT a ANY><a>1</a>', '<a>1</a>'],
+      ['<!DOCTYPE a PUBLIC "-//only//EN"><a/>', '<a></a>'],
+      ['<!DOCTYPE a SYSTEM "a.dtd><a>1</a>', '<a>1</a>'],
+      ['<!DOCTYPE a SYSTEM "a.dtd><a b="1"/>', '<a b="1"></a>'],
+      ['<!doctype a><a/>', '<a></a>'],
+    ],
+  ],
+  [
+    'surrounding-text',
+    [
+      [`Warning: x < 1 & y\n${DECLARATION}<r/>`, '<r></r>'],
+      [`<br />\n<b>Notice</b>: old<br />\n${DECLARATION}<r/>`, '<r></r>'],
+      [`<br><b>Notice</b>: old<br>${DECLARATION}<r/>`, '<r></r>'],
+      [`<!-- cached -->\n${DECLARATION}<r/>`, '<r></r>'],
+      [latin1('caf\xE9\n<?xml version="1.0" encoding="latin1"?><r>\xE9</r>'), '<r>é</r>'],
+      [`x\uFEFF${DECLARATION}<r/>`, '<r></r>'],
+      ['Warning\n<!--c--><r>1</r>', '<!--c-->\n<r>1</r>'],
+      ['Warning\n<!DOCTYPE r [<!ENTITY e "1">]><r>&e;</r>', '<r>1</r>'],
+      ['<br />\n<b>Notice</b>: old<br />\n<r><b/></r>', '<r><b></b></r>'],
+      ['<r>1</r><!--c-->\n<script>if (a < b && c) go()</script> 0.2 s', '<r>1</r>\n<!--c-->'],
+      [`${DECLARATION}<r/><!-- a -- b -->`, '<r></r>'],
+      [latin1('<r/>\xFF\0x'), '<r></r>'],
+      ['a <r/> b', '<r></r>'],
+    ],
+  ],
+])('the repair %s', (name, cases) => {
+  test.each(cases)('is recommended for %j, and mends it with a warning', async (input, canonical) => {
+    expect(await adviceOn(input)).toEqual([name]);
+    const { buffer, warnings } = await read(input, { repair: [name], strict: true });
+    expect(parse(buffer.toString(), { strict: true }).toCanonical({ comments: true })).toBe(canonical);
+    expect(new Set(warnings.map(({ reason }) => reason.includes(`'${name}'`)))).toEqual(new Set([true]));
+  });
+
+  test.each([
+    `<r><![CDATA[${DECLARATION}<a/>]]></r>`,
+    `<!-- ${DECLARATION} --><?p?><p><r/></p><!--c-->`,
+    `<!DOCTYPE r [<!ENTITY e "]><r>x</r>"><!-- ' -->]>\n<r>&e;&#x1F370;</r>\n`,
+    '<br><r/></br>',
+    '<!DOCTYPE html [<!ENTITY e "<r/>">]><html>&e;</html>',
+  ])('leaves %j as it is', async (xml) => {
+    const { buffer, warnings } = await read(xml, { repair: [name] });
+    expect([buffer.toString(), warnings]).toEqual([parse(xml).toString(), []]);
+  });
+});
+
+describe('no repair that would lose data', () => {
+  test.each([
+    '<a>caf&eacute;</a>',
+    '<!DOCTYPE a [<!ATTLIST a b CDATA "1"><!oops>]><a/>',
+    '<!DOCTYPE a [<!ENTITY e "1"><!oops>]><a>&e;</a>',
+    '<!DOCTYPE HTML PUBLIC "-//IETF//DTD HTML 2.0//EN"><html/>',
+    `${DECLARATION}<r/>\n${DECLARATION}<r/>`,
+    '<r/><r/>',
+    '<r/> and <s>1</s>',
+    '<r><item/></r><item/></r>',
+    `<r>${DECLARATION}<s/></r>`,
+    `${DECLARATION}text<r/>`,
+    'only text',
+  ])('is recommended for %j', async (xml) => {
+    expect(await adviceOn(xml)).toEqual([]);
+  });
+
+  test.each([
+    `${DECLARATION}<r/>${DECLARATION}<s/>`,
+    `<r/>${'x'.repeat(3000)}<r>2</r>`,
+    `<r>${DECLARATION}<s/></r>`,
+    '<r><s/>',
+  ])('is made of a second or a truncated document (%#)', (xml) =>
+    errorOf(xml, { repair: ['surrounding-text', 'doctype'] }),
+  );
+
+  test('is made of a reference to an entity of a doctype that was passed over', async () => {
+    const xml = '<!DOCTYPE a [<!ENTITY e "1"><!oops>]><a>&e;</a>';
+    expect((await errorOf(xml, { repair: ['doctype'] })).code).toBe('undeclared-entity');
+  });
+
+  test('is made of a pair when the right one is asked for too', async () => {
+    const repair = ['control-characters', 'surrogate-references'];
+    expect((await canonicalOf('<a>&#xD83C;&#xD83C;&#xDF70;&#xDF70;</a>', { repair }))[0]).toBe('<a>�🍰�</a>');
+  });
+});
+
+test('a malformed external DTD can be passed over', async () => {
+  const options = { resolveEntity: () => '<!ELEMENT', repair: ['doctype'] };
+  expect(await canonicalOf('<!DOCTYPE a SYSTEM "a.dtd"><a/>', options)).toEqual(['<a></a>', 'unbalanced-entity']);
+});
+
+describeShared('a dump', () => {
+  const cases = JSON.parse(readShared('dumps/cases.json')).filter(
+    ({ options, expect }) => options.repair || options.entities || /'|HTML/.test(expect.errorNames ?? ''),
+  );
+
+  test.each(cases)('$file: $what', async ({ file, path, options, expect: { texts, errorNames } }) => {
+    const entities = options.entities && htmlEntities;
+    const { buffer, error } = await read(readShared(`dumps/${file}`), { ...options, entities });
+    if (errorNames === undefined) expect(buffer.values(path)).toEqual(texts);
+    else expect(error.reason).toContain(errorNames);
+  });
 });

@@ -1,17 +1,30 @@
 import type { Doctype, DoctypeChild } from '../../model/doctype.js';
 import { Fault, NEED_MORE } from '../errors/fault.js';
+import { seesInAnyCase } from '../errors/not-xml.js';
+import { recommend } from '../errors/wording.js';
 import { Ascii } from '../grammar/ascii.js';
+import type { Content } from '../grammar/content.js';
 import type { Entities, Expansion } from '../grammar/entities.js';
 import { Place } from '../grammar/plain-chars.js';
 import { END, type Scanner } from '../grammar/scanner.js';
 import { TokenEnd } from '../grammar/token-end.js';
 import type { EntityReference, Values } from '../grammar/values.js';
+import { type DoctypeExtent, doctypeExtent } from '../repairs/doctype-extent.js';
 import { markupDeclaration } from './declarations.js';
 import { Dtd, EXTERNAL_SUBSET } from './dtd.js';
 import { DtdLexer, type ExternalId, INSIDE_DECLARATION, INVALID_DTD, UNREADABLE } from './lexer.js';
 
 /** What a child of the doctype counts for against the limit on expansion, when an entity brings it in. */
 const CHILD_BYTES = 64;
+/** A doctype is stored as one string, which so many children would overflow. */
+const MAX_CHILDREN = 1 << 22;
+/** How far past a fault the root may be for the repair to apply, since a stream must wait for it. */
+const REPAIR_RANGE = 1 << 22;
+
+function tooLarge(at: number): Fault {
+  const reason = 'The doctype is too large to store: with its comments and instructions it must fit in one string';
+  return new Fault('limit-exceeded', reason, at);
+}
 
 /** Reads one document type declaration, with its internal and external subsets. */
 class DoctypeReader {
@@ -94,7 +107,7 @@ class DoctypeReader {
       if (!lexer.isInExternal) this.#add({ kind: 'comment', value });
     } else if (scanner.sees('<?')) {
       const target = lexer.values.target();
-      lexer.values.section(Place.Instruction, '?>');
+      lexer.values.section(Place.Instruction);
       this.#add({ kind: 'processingInstruction', target, data: scanner.takeValue() });
     } else if (lexer.takes('<![')) {
       if (this.#entities.current === undefined)
@@ -165,7 +178,7 @@ class DoctypeReader {
   #add(child: DoctypeChild | undefined): void {
     if (child === undefined) return;
     if (this.#entities.current !== undefined) this.#entities.spend(CHILD_BYTES, this.#scanner.pos);
-    this.#children.push(child);
+    if (this.#children.push(child) > MAX_CHILDREN) throw tooLarge(this.#scanner.pos);
   }
 
   #textSince(start: number): string {
@@ -174,15 +187,68 @@ class DoctypeReader {
   }
 }
 
-/** Reads the doctype at the position. It waits for all of it, so that the resolver is asked only once for each entity. */
-export function readDoctype(scanner: Scanner, entities: Entities, values: Values): Doctype {
-  const { bytes, pos, end, limits } = scanner;
-  const tokenEnd = new TokenEnd().find(bytes, pos, end);
+/** Passes over a malformed doctype if the caller asked for that, as if the document had none. Otherwise throws. */
+function passOver(
+  fault: Fault,
+  start: number,
+  extent: DoctypeExtent | undefined,
+  { scanner, entities, reporter }: Content,
+): void {
+  const place = entities.outermost?.at ?? fault.at;
+  const { end, isFinal } = entities.outermost ?? scanner;
+  const isWorthWaiting = scanner.mends('doctype') || entities.current === undefined;
+  if (extent === undefined && isWorthWaiting && !isFinal && end <= place + 2 * REPAIR_RANGE) {
+    entities.leaveAll();
+    throw NEED_MORE;
+  }
+  if (extent === undefined || extent.root > place + REPAIR_RANGE) throw fault;
+  if (!scanner.mends('doctype')) {
+    if (entities.current !== undefined || extent.hasValues) throw fault;
+    scanner.pos = start;
+    throw seesInAnyCase(scanner, '<!doctype html') ? fault : recommend('doctype', fault);
+  }
+  if (entities.current !== undefined) reporter.moveToReference(fault);
+  entities.leaveAll();
+  entities.dtd = undefined;
+  scanner.warnings = undefined;
+  scanner.repair('doctype', fault.code, fault.reason, Math.min(fault.at, extent.end));
+  scanner.pos = extent.end;
+}
+
+/**
+ * Reads the doctype at the position, and gives it as it is stored; or `undefined` if the repair has passed over it. It
+ * waits for all of it, so that the resolver is asked only once for each entity.
+ */
+export function readDoctype(content: Content): string | undefined {
+  const { scanner, entities, values, encoder } = content;
+  const { bytes, pos, end, limits, isFinal } = scanner;
+  const { contentLength, chars } = encoder;
+  const extent = doctypeExtent(bytes, pos, end, isFinal);
+  const tokenEnd = extent?.end ?? new TokenEnd().find(bytes, pos, end);
   if ((tokenEnd < 0 ? end : tokenEnd) - pos > limits.valueBytes)
     throw scanner.overLimit('The size in bytes of the doctype', 'valueBytes', pos);
-  if (tokenEnd < 0 && !scanner.isFinal) throw NEED_MORE;
-  values.isInDtd = true;
-  const doctype = new DoctypeReader(scanner, entities, values).read();
-  values.isInDtd = false;
-  return doctype;
+  if (tokenEnd < 0 && !isFinal) throw NEED_MORE;
+  let doctype: Doctype;
+  try {
+    values.isInDtd = true;
+    doctype = new DoctypeReader(scanner, entities, values).read();
+  } catch (thrown) {
+    let fault = thrown;
+    if (thrown === NEED_MORE && entities.current !== undefined) fault = entities.cutOff();
+    else if (thrown === NEED_MORE && isFinal && extent !== undefined)
+      fault = new Fault(INVALID_DTD, 'The doctype has a quote that is never closed', pos);
+    if (!(fault instanceof Fault) || fault.code === 'limit-exceeded') throw fault;
+    if (extent !== undefined) scanner.hasSeenEnd = false;
+    passOver(fault, pos, extent, content);
+    encoder.contentLength = contentLength;
+    encoder.chars = chars;
+    return undefined;
+  } finally {
+    values.isInDtd = false;
+  }
+  try {
+    return JSON.stringify(doctype);
+  } catch {
+    throw tooLarge(pos);
+  }
 }

@@ -7,6 +7,7 @@ import { Fault } from '../errors/fault.js';
 import { isBinaryFormat } from '../errors/not-xml.js';
 import type { Position } from '../errors/position.js';
 import { Ascii } from '../grammar/ascii.js';
+import { documentStart } from '../repairs/notices.js';
 import { labelOf, NO_LABEL, SIGNATURE_LENGTH, type Signature, signatureOf } from './sniff.js';
 import { encodeMarking, openTranscoder, type Transcoder, UTF_8 } from './transcoders.js';
 
@@ -31,6 +32,8 @@ function describeMistake(value: unknown): string {
 export class InputDecoder {
   /** The encoding's name for messages, or `'string'`. */
   encoding = 'UTF-8';
+  /** Whether text may stand before the declaration. */
+  skipsText = false;
   readonly #override: string | undefined;
   readonly #usesWasm: boolean;
   #isExact: boolean;
@@ -84,9 +87,13 @@ export class InputDecoder {
     const actual = this.encoding.toLowerCase();
     if (labelled === actual || (labelled?.startsWith('utf-') && actual.startsWith(labelled))) return undefined;
     if (signature === undefined && !labelled?.startsWith('utf-')) {
+      const isKnown = labelled !== undefined && !/^(?:x-user-defined|replacement|cp)/.test(labelled);
+      const why = isKnown
+        ? "cannot be read here, because this platform's TextDecoder lacks or misreads it"
+        : 'is not supported';
       throw new Fault(
         'unsupported-encoding',
-        `The encoding "${clip(label, 40)}" is not supported; ${this.#override === undefined ? 'the encoding option can name another' : 'check the encoding option'}`,
+        `The encoding "${clip(label, 40)}" ${why}; ${this.#override === undefined ? 'the encoding option can name another' : 'check the encoding option'}`,
         at,
       );
     }
@@ -139,14 +146,16 @@ export class InputDecoder {
     let encoding = this.#signature?.encoding;
     this.#markLength = this.#signature?.markLength ?? 0;
     if (encoding === undefined) {
-      const declared = labelOf(head) ?? (isFinal ? NO_LABEL : undefined);
+      const start = this.skipsText ? documentStart(head, 0, head.length, isFinal) : 0;
+      if (start === undefined) return undefined;
+      const declared = labelOf(start === 0 ? head : head.subarray(start)) ?? (isFinal ? NO_LABEL : undefined);
       if (declared === undefined) return undefined;
       const label = this.#override ?? declared.label;
       // The parser knows a compressed file by its first bytes, so they must reach it as they are.
       if (isUtf8(label) || isBinaryFormat(head)) return UTF_8;
       this.#isExact ||= declared.isVersion11;
       encoding = encodingOf(label as string, this.#isExact) ?? 'utf-8';
-      if (encoding.startsWith('utf-') && (head[0] === Ascii.Less || head[0] <= Ascii.Space)) return UTF_8;
+      if (encoding.startsWith('utf-') && (head[start] === Ascii.Less || head[start] <= Ascii.Space)) return UTF_8;
     }
     const transcoder = openTranscoder(encoding);
     if (transcoder !== undefined) this.encoding = encoding.startsWith('utf-') ? encoding.toUpperCase() : encoding;

@@ -63,14 +63,19 @@ function seesOnlyLocation(scanner: Scanner): boolean {
   return false;
 }
 
+/** At the first thing in the input: throws if it is the signature of another format. */
+export function checkIsNotBinary(scanner: Scanner): void {
+  const reason = BINARY.find(([start]) => scanner.sees(start))?.[1];
+  if (reason !== undefined) throw new Fault('not-xml', `The input ${reason}`, scanner.pos);
+}
+
 /** At the first thing in the input: throws if that shows it to be something other than XML. */
 export function checkIsXml(scanner: Scanner): void {
   if (scanner.peekOrEnd(0) === Ascii.Less) return;
-  let reason = BINARY.find(([start]) => scanner.sees(start))?.[1];
-  if (!scanner.settings.fragment) {
-    reason ??= TEXT.find(([start]) => seesInAnyCase(scanner, start))?.[1];
-    reason ??= seesOnlyLocation(scanner) ? 'looks like a file name or URL; pass its content instead' : undefined;
-  }
+  checkIsNotBinary(scanner);
+  if (scanner.settings.fragment) return;
+  let reason = TEXT.find(([start]) => seesInAnyCase(scanner, start))?.[1];
+  reason ??= seesOnlyLocation(scanner) ? 'looks like a file name or URL; pass its content instead' : undefined;
   if (reason !== undefined) throw new Fault('not-xml', `The input ${reason}`, scanner.pos);
 }
 

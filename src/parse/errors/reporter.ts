@@ -1,11 +1,12 @@
-import { excerptOf, pathOf, XmlError } from '../../model/error.js';
+import { excerptOf, MESSAGE_PATH_LENGTH, XmlError } from '../../model/error.js';
 import type { QName } from '../../model/name.js';
 import { decodeUtf8 } from '../../store/utf8.js';
 import { describeEntity } from '../dtd/dtd.js';
 import type { InputDecoder } from '../encoding/input-decoder.js';
 import { Ascii } from '../grammar/ascii.js';
 import type { Entities, Expansion } from '../grammar/entities.js';
-import { namesDownTo, type OpenElement } from '../grammar/open-element.js';
+import type { OpenElement } from '../grammar/open-element.js';
+import type { Place } from '../grammar/plain-chars.js';
 import type { Scanner } from '../grammar/scanner.js';
 import { TokenEnd } from '../grammar/token-end.js';
 import type { Fault } from './fault.js';
@@ -16,6 +17,28 @@ export const EXCERPT_BYTES = 256;
 
 function isLineEnd(byte: number): boolean {
   return byte === Ascii.LineFeed || byte === Ascii.Return;
+}
+
+interface Path {
+  path: string;
+  pathEnd: string;
+}
+
+/** Engines join strings without copying, so paths share their starts, as long as nothing reads them. */
+function pathBelow(parent: Path | undefined, { qname }: QName): Path {
+  const step = `/${qname}`;
+  return {
+    path: (parent?.path ?? '') + step,
+    pathEnd: ((parent?.pathEnd ?? '') + step).slice(-MESSAGE_PATH_LENGTH - 1),
+  };
+}
+
+/** Each element's path is worked out once, so a warning costs the same at any depth. */
+function pathOf(innermost: OpenElement | undefined): Path | undefined {
+  const waiting: OpenElement[] = [];
+  for (let element = innermost; element?.path === ''; element = element.parent) waiting.push(element);
+  for (const element of waiting.reverse()) Object.assign(element, pathBelow(element.parent, element.name));
+  return innermost;
 }
 
 /** What a fault is about, besides its place. */
@@ -79,11 +102,11 @@ export class Reporter {
    * Where the excerpt of a fault ends: with its token, its line or its room. So it is the same for any chunking. It is
    * -1 if the bytes end too soon to tell.
    */
-  excerptEnd({ at, isUrgent }: Fault, tokenStart: number): number {
+  excerptEnd({ at, isUrgent }: Fault, tokenStart: number, inside: Place | undefined): number {
     const { bytes, pos, end, isFinal } = this.#scanner;
     if (isUrgent) return pos;
     const limit = Math.min(end, at + EXCERPT_BYTES);
-    const tokenEnd = new TokenEnd().find(bytes, tokenStart, limit);
+    const tokenEnd = new TokenEnd(inside).find(bytes, tokenStart, limit);
     if (tokenEnd > at) return tokenEnd;
     const isKnown = isFinal || limit === at + EXCERPT_BYTES || bytes.subarray(at, limit).some(isLineEnd);
     return isKnown ? limit : -1;
@@ -101,18 +124,29 @@ export class Reporter {
 
   errorOf({ code, reason, at }: Fault, excerptEnd: number, { open, element, attribute }: Subject): XmlError {
     const position = this.locate(at, open);
-    const names = namesDownTo(open);
-    if (element !== undefined) names.push(element);
-    return new XmlError(code, reason, {
+    const place = element === undefined ? pathOf(open) : pathBelow(pathOf(open), element);
+    const error = new XmlError(code, reason, {
       line: position.line,
       column: position.column,
       offset: this.#decoder.offsetOf(position),
       systemId: this.#scanner.settings.systemId,
-      path: pathOf(names),
-      element: names.at(-1),
+      path: place?.pathEnd ?? '/',
+      element: element ?? open?.name,
       attribute,
       excerpt: this.#excerpt(at, Math.min(excerptEnd, at + EXCERPT_BYTES)),
     });
+    return Object.assign(error, { path: place?.path ?? '/' });
+  }
+
+  /** A warning is not thrown, so it does without a stack trace, which would be most of its cost. */
+  warningOf(fault: Fault, excerptEnd: number, subject: Subject): XmlError {
+    const limit = Error.stackTraceLimit;
+    Reflect.set(Error, 'stackTraceLimit', 0);
+    try {
+      return this.errorOf(fault, excerptEnd, subject);
+    } finally {
+      Reflect.set(Error, 'stackTraceLimit', limit);
+    }
   }
 
   #advance(at: number): void {

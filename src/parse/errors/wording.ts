@@ -1,6 +1,7 @@
 import { codePointName, isName, isNcName } from '../../model/chars.js';
 import { clip } from '../../model/error.js';
 import { decodeUtf8 } from '../../store/utf8.js';
+import type { Repair } from '../options.js';
 import { Fault } from './fault.js';
 
 const CHARACTERS: Record<string, string> = {
@@ -51,4 +52,11 @@ function whyNotQualified(parts: string[], mayHavePrefix: boolean): string {
 /** The fault for a name that is known to be invalid. */
 export function invalidName(name: string, mayHavePrefix: boolean, at: number): Fault {
   return new Fault('invalid-name', `"${clip(name)}" is not a valid name: ${whyInvalid(name, mayHavePrefix)}`, at);
+}
+
+/** Names a repair in a fault. Of the two that lose a character, it says so. */
+export function recommend(repair: Repair, fault: Fault): Fault {
+  const isLossy = repair === 'invalid-bytes' || repair === 'control-characters';
+  fault.reason += `; the repair '${repair}' would ${isLossy ? 'put U+FFFD in its place' : 'mend it'}`;
+  return fault;
 }

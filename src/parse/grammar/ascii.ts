@@ -16,6 +16,7 @@ export const enum Ascii {
   Hyphen = 0x2d,
   Slash = 0x2f,
   Zero = 0x30,
+  Colon = 0x3a,
   Semicolon = 0x3b,
   Less = 0x3c,
   Equals = 0x3d,

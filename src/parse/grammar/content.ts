@@ -7,12 +7,14 @@ import type { InputDecoder } from '../encoding/input-decoder.js';
 import { Fault } from '../errors/fault.js';
 import type { Counter } from '../errors/position.js';
 import { Reporter, type Subject } from '../errors/reporter.js';
+import { describeMarkup } from '../errors/wording.js';
 import type { Settings } from '../options.js';
 import { Ascii } from './ascii.js';
 import { Bindings } from './bindings.js';
 import { Entities, type Expansion } from './entities.js';
 import { indentEnd, indentOp } from './indentation.js';
 import { OpenElement } from './open-element.js';
+import { Pieces, pieceBytes, type Unfinished } from './pieces.js';
 import { Place } from './plain-chars.js';
 import { END, Scanner } from './scanner.js';
 import { TagReader } from './start-tag.js';
@@ -34,6 +36,10 @@ export class Content {
   open: OpenElement | undefined = undefined;
   /** The element that ended last, unless another has started since. */
   sibling: NameSymbol | undefined = undefined;
+  /** What may be done with the token that begins `piecesAt` bytes into the input. */
+  pieces: Pieces = Pieces.None;
+  piecesAt = -1;
+  unfinished: Unfinished | undefined = undefined;
   readonly #hasLocations: boolean;
   /** The last token that was located. */
   #line = 0;
@@ -73,15 +79,19 @@ export class Content {
 
   token(): void {
     const { scanner } = this;
+    if (this.unfinished !== undefined) {
+      this.#section(this.unfinished.place, scanner.pos, 0);
+      return;
+    }
     if (scanner.bytes[scanner.pos] !== Ascii.Less) {
       this.#text();
       return;
     }
     const byte = scanner.peek(1);
     if (byte === Ascii.Slash) this.#endTag();
-    else if (byte === Ascii.Question) this.instruction();
+    else if (byte === Ascii.Question) this.#instruction();
     else if (byte !== Ascii.Bang) this.startTag(undefined);
-    else if (scanner.sees('<!--')) this.comment();
+    else if (scanner.sees('<!--')) this.#comment();
     else this.#cdata();
   }
 
@@ -114,19 +124,24 @@ export class Content {
     return this.open;
   }
 
-  comment(): void {
-    const at = this.scanner.pos;
-    const length = this.values.comment();
-    this.commit(at);
-    this.encoder.record(Op.Comment, length);
+  /** Whether the token at `at` may be read in pieces, if it is of a kind that needs this much. */
+  isInPieces(at: number, needed: Pieces): boolean {
+    return this.pieces >= needed && this.reporter.base + at === this.piecesAt && this.entities.current === undefined;
   }
 
-  instruction(): void {
-    const at = this.scanner.pos;
-    const targetLength = this.encoder.putString(this.values.target());
-    const length = this.values.section(Place.Instruction, '?>');
-    this.commit(at);
-    this.encoder.record(Op.Instruction, targetLength, length);
+  /** Comes after a piece: what follows it is the same token. */
+  continuePieces(): void {
+    this.piecesAt = this.reporter.base + this.scanner.pos;
+  }
+
+  /** Names the markup that begins at `at`, and its place; or gives `undefined` for text. */
+  describeToken(at: number): string | undefined {
+    const { bytes, end } = this.scanner;
+    const markup = describeMarkup(bytes, at, end);
+    if (this.unfinished !== undefined || markup === undefined) return this.unfinished?.description;
+    const { line, column } = this.reporter.locate(at, this.open);
+    const { element } = this.tag;
+    return `${element === undefined ? markup : `the start tag of "${clip(element.qname)}"`} that begins at line ${line}, column ${column}`;
   }
 
   /** At the end of an entity's content. */
@@ -156,15 +171,16 @@ export class Content {
     return true;
   }
 
-  reportWarnings(): void {
+  /** Their excerpts go up to `excerptEnd`. */
+  reportWarnings(excerptEnd: number = (this.entities.outermost ?? this.scanner).pos): void {
     const { scanner } = this;
     const { warnings, settings } = scanner;
     if (warnings === undefined) return;
     scanner.warnings = undefined;
-    const end = (this.entities.outermost ?? scanner).pos;
-    for (const fault of warnings.sort((a, b) => a.at - b.at)) {
-      settings.onWarning?.(this.reporter.errorOf(fault, end, this.#subjectWith(fault.attribute)));
-    }
+    warnings.forEach((fault) => {
+      if (settings.wantsWarning?.() === false) return;
+      settings.onWarning?.(this.reporter.warningOf(fault, excerptEnd, this.#subjectWith(fault.attribute)));
+    });
     // The listener may have parsed something itself.
     this.encoder.claim();
   }
@@ -225,10 +241,14 @@ export class Content {
   #text(): void {
     const { scanner, encoder } = this;
     const at = scanner.pos;
-    const isIgnorable = this.open?.hasElementContent === true && this.#isBlankRun();
+    const isInPieces = this.isInPieces(at, Pieces.Text);
+    const isIgnorable = this.open?.hasElementContent === true && this.#isBlankRun(isInPieces);
     if (!isIgnorable && this.#indentation()) return;
     const start = encoder.chars;
+    if (isInPieces) scanner.pieceEnd = at + pieceBytes(this.pieces);
     const reference = this.values.charData();
+    scanner.pieceEnd = -1;
+    if (isInPieces && scanner.pos >= at + pieceBytes(this.pieces)) this.continuePieces();
     if (encoder.chars > start) {
       this.commit(at);
       encoder.text(encoder.chars - start, isIgnorable ? TextBit.Ignorable : 0);
@@ -239,12 +259,12 @@ export class Content {
     }
   }
 
-  /** Whether there is only white space before the next markup or the end of an entity. */
-  #isBlankRun(): boolean {
+  /** Whether there is only white space before the next markup, or the end of an entity or a piece. */
+  #isBlankRun(isInPieces: boolean): boolean {
     const { scanner } = this;
     const at = scanner.pos;
     scanner.skipSpace();
-    const byte = scanner.peekOrEnd(0);
+    const byte = isInPieces && scanner.pos >= at + pieceBytes(this.pieces) ? END : scanner.peekOrEnd(0);
     scanner.pos = at;
     return byte === Ascii.Less || byte === END;
   }
@@ -271,9 +291,32 @@ export class Content {
       throw new Fault('invalid-markup', '"<!" must begin a comment, "<![CDATA[" or "<!DOCTYPE"', at);
     }
     scanner.pos += '<![CDATA['.length;
-    const length = this.values.section(Place.Cdata, ']]>');
+    this.#section(Place.Cdata, at, 0);
+  }
+
+  #comment(): void {
+    const at = this.scanner.pos;
+    this.scanner.pos += '<!--'.length;
+    this.#section(Place.Comment, at, 0);
+  }
+
+  #instruction(): void {
+    const at = this.scanner.pos;
+    this.#section(Place.Instruction, at, this.encoder.putString(this.values.target()));
+  }
+
+  /** The content of the comment, instruction or CDATA section that begins at `at`, or the next piece of it. */
+  #section(place: Place, at: number, targetLength: number): void {
+    const { scanner, encoder, values } = this;
+    if (this.unfinished !== undefined || this.isInPieces(at, place === Place.Cdata ? Pieces.Text : Pieces.All))
+      scanner.pieceEnd = scanner.pos + pieceBytes(this.pieces);
+    const length = values.section(place);
+    scanner.pieceEnd = -1;
+    this.unfinished = values.isUnfinished ? { place, description: this.describeToken(at) as string } : undefined;
     this.commit(at);
-    this.encoder.text(length, TextBit.Cdata);
+    if (place === Place.Cdata) encoder.text(length, TextBit.Cdata);
+    else if (place === Place.Comment) encoder.string('comment', length);
+    else encoder.instruction(targetLength, length);
   }
 
   #reference(reference: EntityReference): void {

@@ -1,14 +1,16 @@
 import { isSpace } from '../../model/chars.js';
 import { NamespaceScope } from '../../model/context/scope.js';
-import { Op } from '../../store/format/opcodes.js';
 import { documentInfo } from '../../store/store.js';
 import { readDoctype } from '../dtd/doctype-reader.js';
 import type { InputDecoder } from '../encoding/input-decoder.js';
-import { Fault } from '../errors/fault.js';
-import { checkIsXml, seesInAnyCase } from '../errors/not-xml.js';
+import { Fault, NEED_MORE } from '../errors/fault.js';
+import { checkIsNotBinary, checkIsXml, seesInAnyCase } from '../errors/not-xml.js';
+import { recommend } from '../errors/wording.js';
+import { adviseOnLateDeclaration, afterLeadingText, beginTrailer, skipTrailer } from '../repairs/surrounding-text.js';
 import { Ascii } from './ascii.js';
 import type { Content } from './content.js';
 import { MAX_DECLARATION_LENGTH, NO_DECLARATION, readDeclaration } from './declaration.js';
+import { Pieces, pieceBytes } from './pieces.js';
 import { isPadding } from './scanner.js';
 
 export const enum Phase {
@@ -29,6 +31,9 @@ export class Document {
   readonly #decoder: InputDecoder;
   #hasDoctype = false;
   #hasMarkup = false;
+  #isDeclared = false;
+  /** Whether the repair is dropping all that follows the root. */
+  #isInTrailer = false;
 
   constructor(content: Content, decoder: InputDecoder) {
     this.#content = content;
@@ -46,6 +51,7 @@ export class Document {
   start(): void {
     const { scanner, entities, reporter, encoder } = this.#content;
     const { settings } = scanner;
+    if (scanner.mends('surrounding-text') && !settings.fragment) this.#skipLeadingText();
     const start = scanner.pos;
     const isIndented = scanner.skipSpace();
     const at = scanner.pos;
@@ -72,11 +78,52 @@ export class Document {
     if (!settings.fragment)
       encoder.store.document = settings.systemId === undefined ? info : documentInfo(info, settings.systemId);
     this.#hasMarkup = isDeclared;
+    this.#isDeclared = isDeclared;
     this.phase = settings.fragment ? Phase.Content : Phase.Prolog;
   }
 
   /** Reads one token of the prolog or the epilog. */
   token(): void {
+    if (this.#content.unfinished !== undefined) this.#content.token();
+    else if (this.#isInTrailer) skipTrailer(this.#content);
+    else if (this.phase === Phase.Epilog) this.#epilogToken();
+    else this.#token();
+  }
+
+  /** Adds what would help to a fault in the token at `start`. */
+  advise(fault: Fault, start: number): void {
+    if (!this.#isDeclared && this.phase !== Phase.Epilog) adviseOnLateDeclaration(fault, start, this.#content);
+  }
+
+  #skipLeadingText(): void {
+    const { scanner } = this.#content;
+    const start = afterLeadingText(scanner);
+    if (start === scanner.pos) return;
+    checkIsNotBinary(scanner);
+    const { code, reason, at } = this.#strayText();
+    scanner.repair('surrounding-text', code, reason, at);
+    scanner.pos = start;
+  }
+
+  #epilogToken(): void {
+    const { scanner, encoder } = this.#content;
+    const start = scanner.pos;
+    const { contentLength, chars } = encoder;
+    try {
+      this.#token();
+    } catch (thrown) {
+      const isCutOff = thrown === NEED_MORE && scanner.isFinal && scanner.mends('surrounding-text');
+      const fault = isCutOff ? this.#strayText() : thrown;
+      if (!(fault instanceof Fault) || fault.code === 'limit-exceeded') throw fault;
+      scanner.pieceEnd = -1;
+      encoder.contentLength = contentLength;
+      encoder.chars = chars;
+      beginTrailer(fault, start, this.#isDeclared, this.#content);
+      this.#isInTrailer = true;
+    }
+  }
+
+  #token(): void {
     const content = this.#content;
     const { scanner } = content;
     if (scanner.peek() !== Ascii.Less) {
@@ -86,16 +133,15 @@ export class Document {
     this.#hasMarkup = true;
     const byte = scanner.peek(1);
     if (byte !== Ascii.Bang && byte !== Ascii.Question && byte !== Ascii.Slash) this.#root();
-    else if (this.phase === Phase.Prolog && !this.#hasDoctype && scanner.sees('<!DOCTYPE')) this.#doctype();
+    else if (this.phase === Phase.Prolog && !this.#hasDoctype && seesInAnyCase(scanner, '<!doctype')) this.#doctype();
     else if (scanner.sees('<![CDATA[')) throw this.#strayText();
-    else if (this.phase === Phase.Prolog && !this.#hasDoctype && seesInAnyCase(scanner, '<!doctype html')) {
-      throw new Fault('not-xml', 'The input looks like an HTML page, not XML', scanner.pos);
-    } else content.token();
+    else content.token();
   }
 
   /** Throws unless the input may end here. */
   end(): void {
-    const { open, scanner } = this.#content;
+    const { open, scanner, unfinished } = this.#content;
+    if (unfinished !== undefined) throw NEED_MORE;
     if (open !== undefined) throw this.#content.unclosed('unexpected-end', 'The input');
     if (this.phase !== Phase.Prolog) return;
     if (!this.#hasMarkup) throw new Fault('empty-input', 'The input is empty', scanner.end);
@@ -118,21 +164,34 @@ export class Document {
 
   #doctype(): void {
     const content = this.#content;
-    const { scanner, entities, values, encoder } = content;
+    const { scanner, encoder } = content;
     const at = scanner.pos;
     this.hasHtmlDoctype = seesInAnyCase(scanner, '<!doctype html');
-    const doctype = readDoctype(scanner, entities, values);
+    if (this.hasHtmlDoctype && !scanner.sees('<!DOCTYPE') && !scanner.mends('doctype')) {
+      this.hasHtmlDoctype = false;
+      throw new Fault('not-xml', 'The input looks like an HTML page, not XML', at);
+    }
+    const doctype = readDoctype(content);
     this.#hasDoctype = true;
+    if (doctype === undefined) {
+      content.reportWarnings();
+      return;
+    }
     content.commit(at);
-    encoder.record(Op.Doctype, encoder.putString(JSON.stringify(doctype)));
+    encoder.string('doctype', encoder.putString(doctype));
   }
 
   #space(): void {
     const { scanner, encoder } = this.#content;
     const { bytes, pos: start } = scanner;
     if (!scanner.skipSpace()) {
-      if (this.phase !== Phase.Epilog || !isPadding(bytes[start])) throw this.#strayText();
+      if (this.phase !== Phase.Epilog) throw this.#leadingText();
+      if (!isPadding(bytes[start])) throw this.#strayText();
       this.#padding();
+      return;
+    }
+    if (scanner.pos - start >= pieceBytes(this.#content.pieces) && this.#content.isInPieces(start, Pieces.All)) {
+      this.#content.continuePieces();
       return;
     }
     // Most documents have one line feed here, and a small one would feel the cost of setting up a copy.
@@ -141,7 +200,7 @@ export class Document {
     const length = isLineFeed ? 1 : scanner.copyAgain(start);
     // The run is one record, so it must be whole.
     scanner.peekOrEnd(0);
-    encoder.record(Op.Space, length);
+    encoder.string('space', length);
   }
 
   #padding(): void {
@@ -152,8 +211,15 @@ export class Document {
     this.#content.reportWarnings();
   }
 
+  #leadingText(): Fault {
+    const { scanner } = this.#content;
+    const isMendable = !this.#isDeclared && !this.#hasDoctype && !scanner.mends('surrounding-text');
+    const isNotice = isMendable && afterLeadingText(scanner) > scanner.pos;
+    return isNotice ? recommend('surrounding-text', this.#strayText()) : this.#strayText();
+  }
+
   #strayText(): Fault {
-    const where = this.phase === Phase.Prolog ? 'before' : 'after';
+    const where = this.phase === Phase.Epilog ? 'after' : 'before';
     return new Fault('text-outside-root', `Text is not allowed ${where} the root element`, this.#content.scanner.pos);
   }
 }

@@ -99,6 +99,15 @@ export class Entities {
     scanner.referenceAt = -1;
   }
 
+  /** The fault for the current entity ending inside a token. */
+  cutOff(): Fault {
+    return new Fault('unbalanced-entity', 'The text ends inside markup', this.#scanner.end);
+  }
+
+  leaveAll(): void {
+    while (this.current !== undefined) this.leave();
+  }
+
   #fetch(entity: Entity, at: number): Uint8Array | null {
     const { systemId, publicId, baseUri } = entity;
     const scanner = this.#scanner;

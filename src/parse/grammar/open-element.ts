@@ -16,6 +16,9 @@ export class OpenElement {
   /** Worked out from `offset` just before those bytes are dropped, or when an error needs them. */
   line = 0;
   column = 0;
+  /** The path down to it, and as much of its end as a message shows. Worked out when a fault first needs them. */
+  path = '';
+  pathEnd = '';
 
   constructor(
     parent: OpenElement | undefined,

@@ -4,7 +4,8 @@ import type { Encoder } from '../../store/format/encoder.js';
 import { decodeUtf8, putCodePoint } from '../../store/utf8.js';
 import { viewOf } from '../../store/workspace.js';
 import { Fault, NEED_MORE } from '../errors/fault.js';
-import { describeChar, invalidName } from '../errors/wording.js';
+import { Warnings } from '../errors/warnings.js';
+import { describeChar, invalidName, recommend } from '../errors/wording.js';
 import type { Repair, Settings } from '../options.js';
 import { Ascii } from './ascii.js';
 import { CLASSES, copyPlain, EVERY_PLACE, IN_NAME, Place, SLACK } from './plain-chars.js';
@@ -12,6 +13,8 @@ import { type NameSymbol, SYMBOLS, symbolAt, Use } from './symbols.js';
 
 /** What `copy` and `peekOrEnd` return when the bytes have run out. */
 export const END = -1;
+/** What `copy` returns at the end of a piece. */
+export const PAUSE = -2;
 export const REPLACEMENT_CHARACTER = 0xfffd;
 const NO_BYTES = new Uint8Array(0);
 /** What is not a value is never refused for its length below this, so the kernel need not measure it. */
@@ -62,13 +65,15 @@ export class Scanner {
   /** The input's encoding, for messages. */
   encoding = 'UTF-8';
   /** The warnings of the current token. They are reported once it is whole, since it may be read twice. */
-  warnings: Fault[] | undefined = undefined;
+  warnings: Warnings | undefined = undefined;
   /** Inside an entity, where the document refers to it; otherwise -1. */
   referenceAt = -1;
   /** The start tag being read, whose attribute a warning names. */
   tag: { readonly attribute: NameSymbol | undefined } | undefined = undefined;
   /** Whether a token has looked past the end of the input. A fault in it then only means that it was cut off. */
   hasSeenEnd = false;
+  /** Where the piece being read ends, or -1 if the token is read whole. */
+  pieceEnd = -1;
   /** How large the store may grow. */
   byteLimit = 0;
   /** `valueBytes`, or less if the store could not hold that much. */
@@ -220,13 +225,15 @@ export class Scanner {
 
   /**
    * Copies characters into the value, checking each and normalizing line ends, up to a byte that means something in
-   * this place. Returns that byte, with the position at it; or `END`.
+   * this place. Returns that byte, with the position at it; or `END`, or `PAUSE`.
    */
   copy(place: Place): number {
+    const { pieceEnd } = this;
+    const end = pieceEnd < 0 ? this.end : Math.min(this.end, pieceEnd);
     for (;;) {
-      this.pos = copyPlain(this.view, this.pos, this.end, this.encoder, place, this.version === '1.0');
+      this.pos = copyPlain(this.view, this.pos, end, this.encoder, place, this.version === '1.0');
       if (this.encoder.contentLength - this.#valueStart > this.valueLimit) throw this.#overValueLimit(this.#valueAt);
-      if (this.pos >= this.end) return END;
+      if (this.pos >= end) return end === pieceEnd ? PAUSE : END;
       const byte = this.bytes[this.pos];
       const kind = CLASSES[byte] & EVERY_PLACE;
       if (kind === EVERY_PLACE) this.#copyUnusual(place);
@@ -274,10 +281,13 @@ export class Scanner {
 
   warn(fault: Fault): void {
     if (this.settings.onWarning === undefined) return;
-    if (this.referenceAt >= 0) fault.at = this.referenceAt;
-    fault.attribute = this.tag?.attribute;
-    this.warnings ??= [];
-    this.warnings.push(fault);
+    this.warnings ??= new Warnings();
+    this.warnings.add(
+      fault.code,
+      fault.reason,
+      this.referenceAt < 0 ? fault.at : this.referenceAt,
+      this.tag?.attribute,
+    );
   }
 
   /** A fault with one plain meaning: a warning, unless the parse is strict. */
@@ -286,10 +296,13 @@ export class Scanner {
     this.warn(new Fault(code, reason, at));
   }
 
-  /** Returns, with a warning, if the caller asked for this repair. Otherwise throws, and names it. */
+  mends(name: Repair): boolean {
+    return this.settings.repair.includes(name);
+  }
+
+  /** Returns, with a warning, if the caller asked for this repair. Otherwise throws, and recommends it. */
   repair(name: Repair, code: string, reason: string, at: number): void {
-    if (!this.settings.repair.includes(name))
-      throw new Fault(code, `${reason}; the repair '${name}' would mend it`, at);
+    if (!this.mends(name)) throw recommend(name, new Fault(code, reason, at));
     this.warn(new Fault(code, `${reason}; mended by the repair '${name}'`, at));
   }
 

@@ -1,4 +1,5 @@
 import { Ascii } from './ascii.js';
+import { Place } from './plain-chars.js';
 
 const enum In {
   Start,
@@ -27,6 +28,12 @@ export class TokenEnd {
   #mark = 0;
   #needed = 0;
   #seen = 0;
+
+  /** `inside` is the kind of section whose rest the token is, if it is one. */
+  constructor(inside?: Place) {
+    if (inside === Place.Instruction) this.#openSection(Ascii.Question, 1);
+    else if (inside !== undefined) this.#openSection(inside === Place.Cdata ? Ascii.CloseBracket : Ascii.Hyphen, 2);
+  }
 
   /** The index just past the token that begins at `start`, or -1 if it does not end before `end`. */
   find(bytes: Uint8Array, start: number, end: number): number {

@@ -2,11 +2,11 @@ import { codePointName, isSpace, isXmlChar } from '../../model/chars.js';
 import { clip } from '../../model/error.js';
 import type { Entity } from '../dtd/dtd.js';
 import { Fault, NEED_MORE } from '../errors/fault.js';
-import type { Repair } from '../options.js';
+import { HTML_TABLE, type Repair } from '../options.js';
 import { Ascii } from './ascii.js';
 import type { Entities } from './entities.js';
 import { Place } from './plain-chars.js';
-import { END, LONG_RUN, REPLACEMENT_CHARACTER, type Scanner } from './scanner.js';
+import { END, LONG_RUN, PAUSE, REPLACEMENT_CHARACTER, type Scanner } from './scanner.js';
 import { symbolAt, Use } from './symbols.js';
 
 const PREDEFINED: [text: string, code: number][] = [
@@ -38,6 +38,8 @@ export class Values {
   /** After `attributeValue`: where in the value the references to skipped entities begin. */
   skippedEntities: number[] | undefined = undefined;
   isInDtd = false;
+  /** After `section`: whether it stopped at the end of a piece. */
+  isUnfinished = false;
   readonly #scanner: Scanner;
   readonly #entities: Entities;
 
@@ -52,7 +54,7 @@ export class Values {
     scanner.beginValue();
     for (;;) {
       const byte = scanner.copy(Place.Text);
-      if (byte === Ascii.Less) return undefined;
+      if (byte === Ascii.Less || byte === PAUSE) return undefined;
       if (byte === END) {
         if (scanner.isFinal) return undefined;
         throw NEED_MORE;
@@ -104,13 +106,8 @@ export class Values {
 
   /** At `<!--`: copies the comment, and returns its length. */
   comment(): number {
-    const scanner = this.#scanner;
-    scanner.pos += '<!--'.length;
-    const length = this.section(Place.Comment, '--');
-    if (scanner.peek() !== Ascii.Greater)
-      throw new Fault('invalid-comment', '"--" is not allowed in a comment', scanner.pos - 2);
-    scanner.pos++;
-    return length;
+    this.#scanner.pos += '<!--'.length;
+    return this.section(Place.Comment);
   }
 
   /** At `<?`: reads an instruction's target, and moves to its data. */
@@ -135,15 +132,20 @@ export class Values {
   }
 
   /** Copies up to the closing mark of a comment, instruction or CDATA section, and moves past the mark. */
-  section(place: Place, closer: string): number {
+  section(place: Place): number {
     const scanner = this.#scanner;
+    const closer = place === Place.Comment ? '--' : place === Place.Cdata ? ']]>' : '?>';
     const start = scanner.encoder.chars;
     scanner.beginValue();
-    for (let byte = scanner.copy(place); byte === END || !scanner.sees(closer); byte = scanner.copy(place)) {
-      if (byte === END) throw NEED_MORE;
-      scanner.replaceByte(byte);
+    let byte = scanner.copy(place);
+    for (; byte >= 0 && !scanner.sees(closer); byte = scanner.copy(place)) scanner.replaceByte(byte);
+    if (byte === END) throw NEED_MORE;
+    this.isUnfinished = byte === PAUSE;
+    if (!this.isUnfinished) {
+      if (place === Place.Comment && scanner.peek(2) !== Ascii.Greater)
+        throw new Fault('invalid-comment', '"--" is not allowed in a comment', scanner.pos);
+      scanner.pos += place === Place.Instruction ? 2 : 3;
     }
-    scanner.pos += closer.length;
     return scanner.encoder.chars - start;
   }
 
@@ -224,39 +226,57 @@ export class Values {
       return undefined;
     }
     if (entity !== undefined || !entities.mustBeDeclared || isDeclaredOutside) return { name, entity, end };
-    return this.#bareAmpersand(
-      'undeclared-entity',
-      `The entity "${clip(name)}" is not declared, nor given in the entities option`,
-    );
+    const reason = `The entity "${clip(name)}" is not declared, nor given in the entities option`;
+    // The repair would spell the reference out, where its writer meant a character.
+    if (scanner.mends('ampersands')) return this.#bareAmpersand('undeclared-entity', reason);
+    throw new Fault('undeclared-entity', `${reason} (${HTML_TABLE})`, scanner.pos);
   }
 
   /** At `&#`: copies the character. */
   characterReference(): undefined {
     const scanner = this.#scanner;
-    const radix = scanner.peekOrEnd(2) === Ascii.LowerX ? 16 : 10;
-    const first = radix === 16 ? 3 : 2;
-    let length = first;
-    let code = 0;
-    for (
-      let digit = digitOf(scanner.peekOrEnd(length), radix);
-      digit >= 0;
-      digit = digitOf(scanner.peekOrEnd(++length), radix)
-    ) {
-      if (code < NO_CODE_POINT) code = code * radix + digit;
-      if (length > LONG_RUN) scanner.checkRun(length, scanner.pos);
-    }
-    if (length === first || scanner.peekOrEnd(length) !== Ascii.Semicolon) {
+    let { code, end } = this.#numberAt(0);
+    if (end < 0) {
       return this.#bareAmpersand('invalid-reference', 'A character reference must look like "&#38;" or "&#x26;"');
     }
     if (!isXmlChar(code, scanner.version)) {
-      const what = code >= NO_CODE_POINT ? 'a number beyond Unicode' : `the character ${codePointName(code)}`;
-      const reason = `A reference names ${what}, which is not allowed in XML ${scanner.version}`;
-      this.#repair('control-characters', 'invalid-character', reason);
-      code = REPLACEMENT_CHARACTER;
+      const isHalf =
+        code >> 10 === 0x36 && scanner.peekOrEnd(end) === Ascii.Ampersand && scanner.peekOrEnd(end + 1) === Ascii.Hash;
+      const low = isHalf ? this.#numberAt(end) : undefined;
+      const isPair = low !== undefined && low.end > 0 && low.code >> 10 === 0x37;
+      if (isPair && (scanner.mends('surrogate-references') || !scanner.mends('control-characters'))) {
+        code = 0x10000 + ((code & 0x3ff) << 10) + (low.code & 0x3ff);
+        end = low.end;
+        const reason = `The character ${codePointName(code)} is written as references to its two UTF-16 halves`;
+        this.#repair('surrogate-references', 'invalid-character', reason);
+      } else {
+        const what = code >= NO_CODE_POINT ? 'a number beyond Unicode' : `the character ${codePointName(code)}`;
+        const reason = `A reference names ${what}, which is not allowed in XML ${scanner.version}`;
+        this.#repair('control-characters', 'invalid-character', reason);
+        code = REPLACEMENT_CHARACTER;
+      }
     }
     scanner.put(code);
-    scanner.pos += length + 1;
+    scanner.pos += end;
     return undefined;
+  }
+
+  /** The number in the `&#` reference that stands so far ahead, and how far ahead it ends: -1 if it is malformed. */
+  #numberAt(ahead: number): { code: number; end: number } {
+    const scanner = this.#scanner;
+    const radix = scanner.peekOrEnd(ahead + 2) === Ascii.LowerX ? 16 : 10;
+    const first = ahead + (radix === 16 ? 3 : 2);
+    let at = first;
+    let code = 0;
+    for (
+      let digit = digitOf(scanner.peekOrEnd(at), radix);
+      digit >= 0;
+      digit = digitOf(scanner.peekOrEnd(++at), radix)
+    ) {
+      if (code < NO_CODE_POINT) code = code * radix + digit;
+      if (at > LONG_RUN) scanner.checkRun(at, scanner.pos);
+    }
+    return { code, end: at > first && scanner.peekOrEnd(at) === Ascii.Semicolon ? at + 1 : -1 };
   }
 
   /** A DTD is written back as it came, so a reference in one cannot be mended. */

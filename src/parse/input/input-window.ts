@@ -1,4 +1,5 @@
 import { EXCERPT_BYTES } from '../errors/reporter.js';
+import type { Place } from '../grammar/plain-chars.js';
 import type { Scanner } from '../grammar/scanner.js';
 import { TokenEnd } from '../grammar/token-end.js';
 
@@ -34,11 +35,11 @@ export class InputWindow {
    * Notes that the token at the position is cut short. It is read again when it is whole, has doubled, or has passed
    * `telling` bytes. So the work stays linear, and a fault in an endless token is still found.
    */
-  wait(telling: number): void {
+  wait(telling: number, inside: Place | undefined): void {
     const { bytes, pos, end } = this.#scanner;
     const length = end - pos;
     this.#retryLength = length <= telling ? Math.min(2 * length, telling + EXCERPT_BYTES) : 2 * length;
-    this.#tokenEnd = new TokenEnd();
+    this.#tokenEnd = new TokenEnd(inside);
     // What looks whole and is not, such as white space before a declaration, must not be read after every chunk.
     if (length > EXCERPT_BYTES && this.#tokenEnd.find(bytes, pos, end) >= 0) this.#tokenEnd = undefined;
   }

@@ -130,6 +130,7 @@ export class Kernel implements Counter {
     const { scanner, encoder, bindings, open } = content;
     const { limits } = scanner;
     const origin = Address.Window - this.#windowStart;
+    const start = scanner.pos;
     if (bindings.stamp !== this.#stamp) this.#exports.forgetBindings(this.#host.prefixCount);
     this.#stamp = 0;
     this.#set(Register.Input, origin + scanner.pos);
@@ -151,6 +152,8 @@ export class Kernel implements Counter {
     encoder.contentLength = this.#get(Register.Content) - Address.Content;
     encoder.chars = encoder.contentLength - this.#get(Register.Surplus);
     this.#adoptOpenElements(content, origin);
+    if (this.#get(Register.Top) === this.#get(Register.Floor) && scanner.pos > start)
+      content.sibling = this.#host.keyOf(this.#get(Address.Frames + Frame.Size + Frame.Entry)) as NameSymbol;
     this.#stamp = bindings.stamp;
   }
 

@@ -1,0 +1,87 @@
+import { isSpace } from '../../model/chars.js';
+import { decodeUtf8 } from '../../store/utf8.js';
+import { Ascii } from '../grammar/ascii.js';
+import { CLASSES, IN_NAME } from '../grammar/plain-chars.js';
+
+const MAX_NAME_BYTES = 1 << 16;
+
+/** What looks like a start tag or an end tag. */
+export interface Tag {
+  readonly name: string;
+  readonly isEnd: boolean;
+}
+
+/**
+ * Looks for markup in bytes that need not be well-formed, in any encoding in which ASCII is itself. It judges nothing,
+ * and notes whether more bytes could have changed an answer.
+ */
+export class MarkupSearch {
+  hasSeenEnd = false;
+  readonly #bytes: Uint8Array;
+
+  constructor(bytes: Uint8Array, end: number) {
+    this.#bytes = bytes.subarray(0, end);
+  }
+
+  /** The byte at an index, or -1 past the end. */
+  byte(at: number): number {
+    if (at < this.#bytes.length) return this.#bytes[at];
+    this.hasSeenEnd = true;
+    return -1;
+  }
+
+  sees(text: string, at: number): boolean {
+    for (let i = 0; i < text.length; i++) if (this.byte(at + i) !== text.charCodeAt(i)) return false;
+    return true;
+  }
+
+  /** Where the text next stands, or the end. */
+  find(text: string, from: number): number {
+    for (let at = from; ; at++) {
+      at = this.#bytes.indexOf(text.charCodeAt(0), at);
+      if (at < 0) break;
+      if (this.sees(text, at)) return at;
+    }
+    this.hasSeenEnd = true;
+    return this.#bytes.length;
+  }
+
+  skipSpace(from: number): number {
+    let at = from;
+    while (isSpace(this.byte(at))) at++;
+    return at;
+  }
+
+  seesDeclaration(at: number): boolean {
+    return this.sees('<?xml', at) && isSpace(this.byte(at + '<?xml'.length));
+  }
+
+  /** Where the comment or instruction that begins here ends, or `at` if none does. */
+  skipMisc(at: number): number {
+    if (this.sees('<!--', at)) return this.find('-->', at + '<!--'.length) + '-->'.length;
+    return this.sees('<?', at) ? this.find('?>', at + '<?'.length) + '?>'.length : at;
+  }
+
+  /** The run of name characters that begins here. */
+  nameAt(at: number): string {
+    return decodeUtf8(this.#bytes, at, this.#nameEnd(at));
+  }
+
+  #nameEnd(at: number): number {
+    let end = at;
+    while (end - at < MAX_NAME_BYTES && this.byte(end) > 0 && (CLASSES[this.byte(end)] & IN_NAME) !== 0) end++;
+    return end;
+  }
+
+  tagAt(at: number): Tag | undefined {
+    if (this.byte(at) !== Ascii.Less) return undefined;
+    const isEnd = this.byte(at + 1) === Ascii.Slash;
+    const start = at + (isEnd ? 2 : 1);
+    const end = this.#nameEnd(start);
+    const after = this.byte(end);
+    if (end === start || this.byte(start) < Ascii.Colon) return undefined;
+    return isSpace(after) || after === Ascii.Greater || after === Ascii.Slash
+      ? { name: this.nameAt(start), isEnd }
+      : undefined;
+  }
+}

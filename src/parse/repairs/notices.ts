@@ -1,0 +1,90 @@
+// Tells a document from what a server or a proxy printed around it, which is plain text or a little HTML.
+import { Ascii } from '../grammar/ascii.js';
+import { MarkupSearch } from './markup-search.js';
+
+/** How far past a likely root a declaration is sought. */
+const DECLARATION_RANGE = 1 << 16;
+/** The most that may stand before a document. A stream must hold it until the document shows itself. */
+const MAX_LEADING_BYTES = 1 << 24;
+
+const HTML =
+  /^(?:a|b|body|br|center|code|div|em|font|h[1-6r]|head|html|i|iframe|img|link|meta|noscript|p|pre|script|small|span|strong|style|t[dhr]|table|title)$/i;
+const NEVER_CLOSED = /^[bh]r$/i;
+
+/** Whether notices and banners use this element. */
+export function isNoticeElement(name: string): boolean {
+  return HTML.test(name);
+}
+
+/**
+ * Where the document begins: at its declaration; failing that, at its doctype or the first top-level element that is no
+ * notice; failing that, at the first element. It is `start` if nothing stands before the document or none is found, and
+ * `undefined` if more bytes are needed to tell.
+ */
+export function documentStart(bytes: Uint8Array, start: number, end: number, isFinal: boolean): number | undefined {
+  const limit = Math.min(end, start + MAX_LEADING_BYTES);
+  const search = new MarkupSearch(bytes, limit);
+  const found = searchStart(search, start);
+  return search.hasSeenEnd && !isFinal && limit < start + MAX_LEADING_BYTES ? undefined : found;
+}
+
+function searchStart(search: MarkupSearch, start: number): number {
+  let first = -1;
+  let root = -1;
+  let depth = 0;
+  /** The open elements that are no notices. A declaration inside one is a fault of that document. */
+  let ownDepth = 0;
+  /** Where the white space, comments and instructions before the position begin. */
+  let prolog = start;
+  for (let at = search.skipSpace(start); search.byte(at) >= 0; at = search.skipSpace(at)) {
+    if (search.seesDeclaration(at)) {
+      if (ownDepth > 0 && root === start) break;
+      return at === search.skipSpace(start) ? start : at;
+    }
+    if (root >= 0 && at > root + DECLARATION_RANGE) break;
+    const afterMisc = search.skipMisc(at);
+    if (afterMisc > at) {
+      at = afterMisc;
+      continue;
+    }
+    if (root < 0 && depth <= 0 && search.sees('<!DOCTYPE', at)) return prolog;
+    const tag = search.tagAt(at);
+    if (search.sees('<![CDATA[', at)) at = search.find(']]>', at);
+    else if (tag === undefined) at = search.find('<', at + 1);
+    else {
+      if (tag.isEnd && NEVER_CLOSED.test(tag.name) && first === start) return start;
+      const isOwn = !isNoticeElement(tag.name);
+      if (!tag.isEnd && first < 0) first = prolog;
+      if (!tag.isEnd && root < 0 && depth <= 0 && isOwn) root = prolog;
+      at = search.find('>', at) + 1;
+      const isEmpty = search.byte(at - 2) === Ascii.Slash || NEVER_CLOSED.test(tag.name);
+      const step = isEmpty ? 0 : tag.isEnd ? -1 : 1;
+      depth += step;
+      if (isOwn) ownDepth += step;
+    }
+    prolog = at;
+  }
+  return root >= 0 ? root : Math.max(first, start);
+}
+
+/** Whether another document begins here: a declaration, or a doctype or start tag with the name of the root. */
+export function seesNextDocument(search: MarkupSearch, at: number, root: string): boolean {
+  if (search.seesDeclaration(at)) return true;
+  if (isNoticeElement(root)) return false;
+  if (search.sees('<!DOCTYPE', at)) return search.nameAt(search.skipSpace(at + '<!DOCTYPE'.length)) === root;
+  const tag = search.tagAt(at);
+  return tag?.name === root && !tag.isEnd;
+}
+
+/** Whether dropping what stands here, after the element `root`, surely loses nothing of a document. */
+export function isOnlyNotice(search: MarkupSearch, start: number, root: string, isDeclared: boolean): boolean {
+  // What was taken for the root may itself be a notice, with the document still to come.
+  if (!isDeclared && isNoticeElement(root)) return searchStart(search, start) > start || search.seesDeclaration(start);
+  if (search.sees('<!DOCTYPE', start) || search.sees('\xEF\xBB\xBF', start)) return false;
+  for (let at = search.find('<', start); search.byte(at) >= 0; at = search.find('<', at + 1)) {
+    const tag = search.tagAt(at);
+    if (search.seesDeclaration(at) || (tag !== undefined && (tag.name === root || !isNoticeElement(tag.name))))
+      return false;
+  }
+  return true;
+}
