@@ -44,5 +44,6 @@ export type { CanonicalOptions } from './write/canonical.js';
 export type { DomNode } from './write/dom.js';
 export type { ObjectOptions, XmlObject, XmlValue } from './write/object/object.js';
 export type { OrderedElement } from './write/object/ordered.js';
+export type { EncodeOptions } from './write/range-writer.js';
 export type { WriteOptions } from './write/serializer.js';
 export { XmlWriter, type XmlWriterOptions } from './write/xml-writer.js';

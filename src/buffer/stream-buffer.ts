@@ -10,11 +10,11 @@ import { Cursor, Event } from '../store/format/cursor.js';
 import { replay } from '../store/format/replay.js';
 import { Extent, type Range } from '../store/store.js';
 import { readBinary, writeBinary } from '../store/stored/binary.js';
-import { type CanonicalOptions, CanonicalWriter } from '../write/canonical.js';
+import type { CanonicalOptions } from '../write/canonical.js';
 import { type DomNode, DomWriter } from '../write/dom.js';
 import { type ObjectOptions, toObject, type XmlObject } from '../write/object/object.js';
 import { type OrderedElement, toOrdered } from '../write/object/ordered.js';
-import { writeBytes, writeStream, writeString } from '../write/range-writer.js';
+import { type EncodeOptions, writeBytes, writeCanonical, writeStream, writeString } from '../write/range-writer.js';
 import type { WriteOptions } from '../write/serializer.js';
 import { rangesEqual } from './equals.js';
 import { checkIsDocument, commonBindings, joinRanges, topLevelElements } from './forest.js';
@@ -204,21 +204,19 @@ export class StreamBuffer {
     return writeString(rangeOf(this), options);
   }
 
-  /** The XML as UTF-8. */
-  toXmlBytes(options: WriteOptions = NO_OPTIONS): Uint8Array {
+  /** The XML as UTF-8, or in another `encoding`. */
+  toXmlBytes(options: EncodeOptions = NO_OPTIONS): Uint8Array {
     return writeBytes(rangeOf(this), options);
   }
 
-  /** The XML as a stream of UTF-8, written as it is read. */
-  toXmlStream(options: WriteOptions = NO_OPTIONS): ReadableStream<Uint8Array> {
+  /** The XML as a stream of such bytes, written as it is read. No chunk is over 1 MB. */
+  toXmlStream(options: EncodeOptions = NO_OPTIONS): ReadableStream<Uint8Array> {
     return writeStream(rangeOf(this), options);
   }
 
   /** Canonical XML 1.0 or Exclusive XML Canonicalization 1.0. */
   toCanonical(options: CanonicalOptions = NO_OPTIONS): string {
-    const pieces: string[] = [];
-    this.replay(new CanonicalWriter((piece) => pieces.push(piece), options));
-    return pieces.join('');
+    return writeCanonical(rangeOf(this), options);
   }
 
   /** Plain objects, with `@attribute` and `#text` keys and exact strings. Only indentation is dropped. */

@@ -12,7 +12,7 @@ export function memoryFor(bytes: number): WebAssembly.Memory {
 export function instantiate<Exports>(
   source: string | WebAssembly.Module,
   memory: WebAssembly.Memory,
-  host: Record<string, (...numbers: number[]) => number> = {},
+  host: Record<string, (...numbers: number[]) => unknown> = {},
 ): Exports {
   const module =
     typeof source === 'string' ? new WebAssembly.Module(fromBase64(source) as Uint8Array<ArrayBuffer>) : source;

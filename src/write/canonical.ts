@@ -1,10 +1,11 @@
 import type { Attributes } from '../model/attributes.js';
-import type { Binding, NamespaceScope } from '../model/context/scope.js';
+import { type Binding, type NamespaceScope, NO_BINDINGS } from '../model/context/scope.js';
 import { clip, XmlError } from '../model/error.js';
 import { makeName, type QName, XML_NAMESPACE } from '../model/name.js';
+import type { OptionNames } from '../model/options.js';
 import type { Receiver } from '../model/receiver.js';
-import { declarationName } from '../model/written-names.js';
-import { ATTRIBUTE_ESCAPERS, TEXT_ESCAPERS } from './escape.js';
+import { ATTRIBUTE_ESCAPERS, declarationText, type Escaper, TEXT_ESCAPERS } from './escape.js';
+import { PIECE_LENGTH, piecesOf } from './output.js';
 
 /** Which canonical form to write. */
 export interface CanonicalOptions {
@@ -16,6 +17,15 @@ export interface CanonicalOptions {
   inclusivePrefixes?: readonly string[] | string;
 }
 
+export const CANONICAL_OPTIONS: OptionNames<CanonicalOptions> = {
+  exclusive: true,
+  comments: true,
+  inclusivePrefixes: true,
+};
+
+/** The order of two namespaces that are both longer than this is remembered. */
+const LONG_URI = 200;
+
 /** Orders by code point. UTF-16 order differs, since it puts surrogates below U+E000. */
 function compareCodePoints(a: string, b: string): number {
   const length = Math.min(a.length, b.length);
@@ -25,10 +35,6 @@ function compareCodePoints(a: string, b: string): number {
   return a.length - b.length;
 }
 
-function compareNames([a]: [QName, string], [b]: [QName, string]): number {
-  return (a.uri === b.uri ? 0 : compareCodePoints(a.uri, b.uri)) || compareCodePoints(a.local, b.local);
-}
-
 function unexpanded(what: string): XmlError {
   return new XmlError(
     'skipped-entity',
@@ -36,24 +42,79 @@ function unexpanded(what: string): XmlError {
   );
 }
 
-/** Writes Canonical XML from the replay of a buffer. */
-export class CanonicalWriter implements Receiver {
-  readonly #sink: (text: string) => void;
-  readonly #exclusive: boolean;
-  readonly #comments: boolean;
+/** The namespaces that canonical output has declared so far, and the order in which it has them. */
+export class CanonicalNamespaces {
+  readonly isExclusive: boolean;
   readonly #inclusivePrefixes: ReadonlySet<string>;
   /** The bindings that open elements have written, and for each open element those that it replaced. */
   readonly #rendered = new Map<string, string>();
-  readonly #replaced: Binding[][] = [];
+  readonly #replaced: (readonly Binding[])[] = [];
+  readonly #orders = new Map<string, Map<string, number>>();
+
+  constructor({ exclusive, inclusivePrefixes = [] }: CanonicalOptions) {
+    const list = typeof inclusivePrefixes === 'string' ? (inclusivePrefixes.match(/\S+/g) ?? []) : inclusivePrefixes;
+    this.isExclusive = exclusive === true;
+    this.#inclusivePrefixes = new Set(list.map((prefix) => (prefix === '#default' ? '' : prefix)));
+  }
+
+  /** The bindings in force at a top-level element, less those that its form would not write unused. */
+  inForce(scope: NamespaceScope): readonly Binding[] {
+    if (!this.isExclusive) return scope.all();
+    return Array.from(this.#inclusivePrefixes, (prefix) => ({ prefix, uri: scope.resolve(prefix) ?? '' }));
+  }
+
+  /** Opens an element, given its name followed by those of its attributes. Gives the declarations of its tag. */
+  enter(names: readonly QName[], declared: readonly Binding[]): string {
+    const candidates = this.isExclusive
+      ? [
+          ...names.filter(({ prefix }, i) => i === 0 || prefix !== ''),
+          ...declared.filter(({ prefix }) => this.#inclusivePrefixes.has(prefix)),
+        ]
+      : declared;
+    let replaced: Binding[] | undefined;
+    for (const { prefix, uri } of candidates) {
+      const before = this.#rendered.get(prefix) ?? '';
+      if (before === uri || prefix === 'xml' || (uri === '' && prefix !== '')) continue;
+      replaced ??= [];
+      replaced.push({ prefix, uri: before });
+      this.#rendered.set(prefix, uri);
+    }
+    this.#replaced.push(replaced ?? NO_BINDINGS);
+    let text = '';
+    for (const { prefix } of replaced?.sort((a, b) => compareCodePoints(a.prefix, b.prefix)) ?? NO_BINDINGS) {
+      text += declarationText({ prefix, uri: this.#rendered.get(prefix) as string }, '1.0');
+    }
+    return text;
+  }
+
+  leave(): void {
+    for (const { prefix, uri } of this.#replaced.pop() as Binding[]) this.#rendered.set(prefix, uri);
+  }
+
+  /** The order of two attributes. */
+  compare(a: QName, b: QName): number {
+    if (a.uri === b.uri) return compareCodePoints(a.local, b.local);
+    if (a.uri.length <= LONG_URI || b.uri.length <= LONG_URI) return compareCodePoints(a.uri, b.uri);
+    const orders = this.#orders.get(a.uri) ?? new Map<string, number>();
+    const order = orders.get(b.uri) ?? compareCodePoints(a.uri, b.uri);
+    this.#orders.set(a.uri, orders.set(b.uri, order));
+    return order;
+  }
+}
+
+/** Writes Canonical XML from the replay of a buffer. */
+export class CanonicalWriter implements Receiver {
+  readonly namespaces: CanonicalNamespaces;
+  readonly #sink: (text: string) => void;
+  readonly #comments: boolean;
+  #depth = 0;
   #isDocument = false;
   #isAfterRoot = false;
 
-  constructor(sink: (text: string) => void, { exclusive, comments, inclusivePrefixes = [] }: CanonicalOptions) {
-    const list = typeof inclusivePrefixes === 'string' ? (inclusivePrefixes.match(/\S+/g) ?? []) : inclusivePrefixes;
+  constructor(sink: (text: string) => void, options: CanonicalOptions) {
+    this.namespaces = new CanonicalNamespaces(options);
     this.#sink = sink;
-    this.#exclusive = exclusive === true;
-    this.#comments = comments === true;
-    this.#inclusivePrefixes = new Set(list.map((prefix) => (prefix === '#default' ? '' : prefix)));
+    this.#comments = options.comments === true;
   }
 
   startDocument(): void {
@@ -61,38 +122,40 @@ export class CanonicalWriter implements Receiver {
   }
 
   startElement(name: QName, attributes: Attributes, scope: NamespaceScope): void {
-    const isTop = this.#replaced.length === 0;
+    const { namespaces } = this;
+    const isTop = this.#depth++ === 0;
+    const names = [name];
     const list: [QName, string][] = [];
     for (let i = 0; i < attributes.length; i++) {
-      if (attributes.details?.(i)?.skippedEntities)
-        throw unexpanded(`an entity in "${clip(attributes.name(i).qname)}"`);
-      list.push([attributes.name(i), attributes.value(i)]);
+      const attribute = attributes.name(i);
+      if (attributes.details?.(i)?.skippedEntities) throw unexpanded(`an entity in "${clip(attribute.qname)}"`);
+      names.push(attribute);
+      list.push([attribute, attributes.value(i)]);
     }
-    if (isTop && !this.#exclusive) {
+    if (isTop && !namespaces.isExclusive) {
+      const own = new Set(names.slice(1).map(({ qname }) => qname));
       for (const [local, value] of Object.entries(scope.inherited.values)) {
-        if (attributes.get(local, XML_NAMESPACE) === undefined)
-          list.push([makeName(`xml:${local}`, XML_NAMESPACE), value]);
+        if (!own.has(`xml:${local}`)) list.push([makeName(`xml:${local}`, XML_NAMESPACE), value]);
       }
     }
-    let candidates: readonly Binding[] = isTop ? scope.all() : scope.own;
-    if (this.#exclusive) {
-      const used = list.map(([attribute]) => attribute).filter(({ prefix }) => prefix !== '');
-      candidates = [name, ...used, ...candidates.filter(({ prefix }) => this.#inclusivePrefixes.has(prefix))];
+    this.#sink(`<${name.qname}${namespaces.enter(names, isTop ? namespaces.inForce(scope) : scope.own)}`);
+    for (const [{ qname }, value] of list.sort(([a], [b]) => namespaces.compare(a, b))) {
+      this.#sink(` ${qname}="`);
+      this.#escaped(value, ATTRIBUTE_ESCAPERS['1.0']);
+      this.#sink('"');
     }
-    let tag = `<${name.qname}${this.#declarations(candidates)}`;
-    for (const [{ qname }, value] of list.sort(compareNames))
-      tag += ` ${qname}="${ATTRIBUTE_ESCAPERS['1.0'].escape(value)}"`;
-    this.#sink(`${tag}>`);
+    this.#sink('>');
   }
 
   endElement(name: QName): void {
-    for (const { prefix, uri } of this.#replaced.pop() as Binding[]) this.#rendered.set(prefix, uri);
+    this.namespaces.leave();
+    this.#depth--;
     this.#isAfterRoot = true;
     this.#sink(`</${name.qname}>`);
   }
 
   text(value: string): void {
-    this.#sink(TEXT_ESCAPERS['1.0'].escape(value));
+    this.#escaped(value, TEXT_ESCAPERS['1.0']);
   }
 
   comment(value: string): void {
@@ -107,26 +170,13 @@ export class CanonicalWriter implements Receiver {
     throw unexpanded(`the entity "${clip(name)}"`);
   }
 
-  /** Opens an element, and writes those of the candidates that are not in force in the output. */
-  #declarations(candidates: readonly Binding[]): string {
-    const replaced: Binding[] = [];
-    for (const { prefix, uri } of candidates) {
-      const before = this.#rendered.get(prefix) ?? '';
-      if (before === uri || prefix === 'xml' || (uri === '' && prefix !== '')) continue;
-      replaced.push({ prefix, uri: before });
-      this.#rendered.set(prefix, uri);
-    }
-    this.#replaced.push(replaced);
-    let text = '';
-    for (const { prefix } of replaced.sort((a, b) => compareCodePoints(a.prefix, b.prefix))) {
-      const uri = ATTRIBUTE_ESCAPERS['1.0'].escape(this.#rendered.get(prefix) as string);
-      text += ` ${declarationName(prefix)}="${uri}"`;
-    }
-    return text;
+  #escaped(value: string, escaper: Escaper): void {
+    if (value.length <= PIECE_LENGTH) this.#sink(escaper.escape(value));
+    else for (const piece of piecesOf(value)) this.#sink(escaper.escape(piece));
   }
 
   #node(text: string): void {
-    if (!this.#isDocument || this.#replaced.length > 0) this.#sink(text);
+    if (!this.#isDocument || this.#depth > 0) this.#sink(text);
     else this.#sink(this.#isAfterRoot ? `\n${text}` : `${text}\n`);
   }
 }

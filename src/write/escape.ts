@@ -11,8 +11,8 @@ const SEARCHED_VALUE = 200;
 /** V8 gathers all the matches of one `replace` in an array, and ends the process if that grows too long. */
 const LONG_VALUE = 1 << 20;
 
-function reference(char: string): string {
-  return NAMED[char] ?? `&#x${char.charCodeAt(0).toString(16).toUpperCase()};`;
+export function reference(char: string): string {
+  return NAMED[char] ?? `&#x${(char.codePointAt(0) as number).toString(16).toUpperCase()};`;
 }
 
 /** Replaces a set of characters with references. */
@@ -57,6 +57,8 @@ export class Escaper {
     return true;
   }
 }
+
+export const ONLY_IN_1_1: RegExp = /[\x01-\x08\v\f\x0E-\x1F]/;
 
 /** What a parser would change or refuse if it were written as it is, even inside a CDATA section. */
 export const NOT_LITERAL = { '1.0': /\r/, '1.1': /[\x01-\x08\x0B-\x1F\x7F-\x9F\u2028]/ };

@@ -1,16 +1,36 @@
-import { concatBytes } from '../model/bytes.js';
 import type { XmlVersion } from '../model/chars.js';
-import { type Receiver, TextFlags } from '../model/receiver.js';
+import { encoderFor, type TextEncoding } from '../model/encoding/encoder.js';
+import { warnOfUnknownOptions } from '../model/options.js';
+import type { Receiver } from '../model/receiver.js';
 import { Cursor, Event } from '../store/format/cursor.js';
 import { deliver, replay } from '../store/format/replay.js';
-import type { Range } from '../store/store.js';
+import { Extent, type Range } from '../store/store.js';
 import { encodeUtf8 } from '../store/utf8.js';
-import { narrow } from '../wasm/unicode/unicode.js';
+import { CANONICAL_OPTIONS, type CanonicalOptions, CanonicalWriter } from './canonical.js';
+import { ONLY_IN_1_1 } from './escape.js';
 import { indentUnit, Layout } from './indenter.js';
-import { printContent } from './printer/printer.js';
-import { PIECE_LENGTH, Serializer, type WriteOptions } from './serializer.js';
+import { BytesOutput, type Output, PIECE_LENGTH, piecesOf, StringOutput } from './output.js';
+import { Status, Style } from './printer/layout.js';
+import { type PrintJob, printContent } from './printer/printer.js';
+import { isUnicode, Serializer, WRITE_OPTIONS, type WriteOptions } from './serializer.js';
 
-const ONLY_IN_1_1 = /[\x01-\x08\v\f\x0E-\x1F]/;
+/** How XML is written as bytes. */
+export interface EncodeOptions extends WriteOptions {
+  /**
+   * A label such as `'ISO-8859-1'`, `'Shift_JIS'` or `'UTF-16'`; it turns `declaration` on. A character that the
+   * encoding lacks becomes a reference, or an error where none may stand.
+   */
+  encoding?: string;
+}
+
+/** The options with their encoding looked up. UTF-8 needs none. */
+function encodingIn(caller: string, options: EncodeOptions): [WriteOptions, TextEncoding | undefined] {
+  warnOfUnknownOptions(caller, options, WRITE_OPTIONS, { encoding: true });
+  if (options.encoding === undefined) return [options, undefined];
+  if (typeof options.encoding !== 'string') throw new TypeError("encoding must be a label, such as 'ISO-8859-1'");
+  const encoding = encoderFor(options.encoding);
+  return [{ ...options, declaration: options.declaration ?? true }, encoding.name === 'UTF-8' ? undefined : encoding];
+}
 
 /** A document keeps its version. A part of an XML 1.1 document is written as 1.0 when it can be. */
 function versionToWrite(range: Range): XmlVersion {
@@ -22,8 +42,7 @@ function versionToWrite(range: Range): XmlVersion {
   };
   const receiver: Receiver = {
     text: look,
-    startElement(name, attributes, scope) {
-      look(name.uri);
+    startElement(_name, attributes, scope) {
       if (depth++ === 0) for (const { uri } of scope.all()) look(uri);
       for (let i = 0; i < attributes.length; i++) look(attributes.value(i));
       for (const { prefix, uri } of scope.own) needed ||= (prefix !== '' && uri === '') || ONLY_IN_1_1.test(uri);
@@ -37,9 +56,7 @@ function versionToWrite(range: Range): XmlVersion {
 }
 
 /** A function that writes the range's next event, and returns false once there is none. */
-function stepsOf(range: Range, sink: (text: string) => void, options: WriteOptions): () => boolean {
-  const serializer = new Serializer(sink, options, versionToWrite(range));
-  const unit = indentUnit(options.indent);
+function stepsOf(range: Range, serializer: Serializer, unit: string): () => boolean {
   const layout = unit === '' ? undefined : new Layout(range, unit);
   const cursor = new Cursor(range);
   if (range.document !== undefined) serializer.startDocument(range.document);
@@ -52,60 +69,104 @@ function stepsOf(range: Range, sink: (text: string) => void, options: WriteOptio
   };
 }
 
-/** The serializer writes the top level, with what it inherits, and the printer all that it can below that. */
-function writeUnindented(range: Range, serializer: Serializer, selfClose: boolean): void {
+/** The writer takes the top level, with what it inherits, and the printer all below. Returns false if that gave up. */
+function print(range: Range, writer: Serializer | CanonicalWriter, job: PrintJob): boolean {
+  if (range.store.version !== '1.0') return false;
   const cursor = new Cursor(range);
-  if (range.document !== undefined) serializer.startDocument(range.document);
+  if (range.document !== undefined) writer.startDocument(range.document);
   for (let event = cursor.next(); event !== Event.None; event = cursor.next()) {
-    deliver(cursor, event, serializer);
+    deliver(cursor, event, writer);
     if (event !== Event.StartElement) continue;
-    const pieces = range.store.version === '1.0' ? printContent(cursor, selfClose) : undefined;
-    if (pieces === undefined) replay(cursor.markChildren(), serializer, false);
-    else for (const piece of pieces) if (piece !== '') serializer.text(piece, TextFlags.DISABLE_ESCAPING);
+    const status = printContent(cursor, job);
+    if (status === Status.GaveUp) return false;
+    // Skipping a small element means scanning it, which is needless when nothing follows.
+    if (range.extent === Extent.Element || (status === Status.DoneWithBlock && range.document !== undefined)) {
+      writer.endElement(cursor.element);
+      break;
+    }
     cursor.skipContent();
   }
+  return true;
 }
 
-function writeAll(range: Range, sink: (text: string) => void, options: WriteOptions): void {
-  if (indentUnit(options.indent) === '') {
-    writeUnindented(range, new Serializer(sink, options, versionToWrite(range)), options.selfClose ?? true);
-  } else {
-    for (const step = stepsOf(range, sink, options); step(); );
+function write<Result>(
+  range: Range,
+  open: () => Output<Result>,
+  options: WriteOptions,
+  encoding?: TextEncoding,
+): Result {
+  const unit = indentUnit(options.indent);
+  const version = versionToWrite(range);
+  let output = open();
+  const sink = (text: string): void => output.text(text);
+  if (unit === '' && (encoding === undefined || isUnicode(encoding))) {
+    const serializer = new Serializer(sink, options, version, encoding);
+    const take: PrintJob['take'] = (bytes, start, end, isAscii) => {
+      serializer.makeWay();
+      output.utf8(bytes, start, end, isAscii);
+    };
+    const style = Style.Comments | ((options.selfClose ?? true) ? Style.SelfClose : 0);
+    if (print(range, serializer, { style, namespaces: undefined, take })) return output.finish();
+    output = open();
   }
+  for (const step = stepsOf(range, new Serializer(sink, options, version, encoding), unit); step(); );
+  return output.finish();
 }
 
 export function writeString(range: Range, options: WriteOptions): string {
-  const pieces: string[] = [];
-  const keep = (piece: string): void => {
-    // Reading a character makes V8 join the piece's many small parts now, so that the collector need not move them.
-    piece.charCodeAt(0);
-    pieces.push(piece);
-  };
-  writeAll(range, keep, options);
-  return pieces.join('');
+  warnOfUnknownOptions('toString', options, WRITE_OPTIONS);
+  return write(range, () => new StringOutput('use toXmlStream or toXmlBytes'), options);
 }
 
 /** Encodes piece by piece, so that the result may be longer than the longest string. */
-export function writeBytes(range: Range, options: WriteOptions): Uint8Array {
-  const pieces: Uint8Array[] = [];
-  writeAll(range, (piece) => pieces.push(narrow(piece) ?? encodeUtf8(piece)), options);
-  return concatBytes(pieces);
+export function writeBytes(range: Range, given: EncodeOptions): Uint8Array {
+  const [options, encoding] = encodingIn('toXmlBytes', given);
+  return write(range, () => new BytesOutput(encoding), options, encoding);
 }
 
-/** Writes only as fast as the stream is read. */
-export function writeStream(range: Range, options: WriteOptions): ReadableStream<Uint8Array> {
-  let chunk = '';
-  const gather = (piece: string): void => {
-    chunk += piece;
+export function writeCanonical(range: Range, options: CanonicalOptions): string {
+  warnOfUnknownOptions('toCanonical', options, CANONICAL_OPTIONS);
+  const open = (): StringOutput => new StringOutput('take its parts one by one, or use toXmlStream for plain XML');
+  let output = open();
+  const sink = (text: string): void => output.text(text);
+  const writer = new CanonicalWriter(sink, options);
+  const { namespaces } = writer;
+  const style =
+    Style.Canonical | (namespaces.isExclusive ? Style.Exclusive : 0) | (options.comments === true ? Style.Comments : 0);
+  if (!print(range, writer, { style, namespaces, take: output.utf8.bind(output) })) {
+    output = open();
+    replay(range, new CanonicalWriter(sink, options), range.document !== undefined);
+  }
+  return output.finish();
+}
+
+/** Writes only as fast as the stream is read, in chunks of a few dozen kilobytes. */
+export function writeStream(range: Range, given: EncodeOptions): ReadableStream<Uint8Array> {
+  const [options, encoding] = encodingIn('toXmlStream', given);
+  /** Text that waits. Only a long value makes more than one. */
+  const texts = [''];
+  const gather = (text: string): void => {
+    if (texts[texts.length - 1].length < PIECE_LENGTH) texts[texts.length - 1] += text;
+    else texts.push(text);
   };
-  const step = stepsOf(range, gather, options);
+  const serializer = new Serializer(gather, options, versionToWrite(range), encoding);
+  const step = stepsOf(range, serializer, indentUnit(options.indent));
+  function* chunksOf(): Generator<Uint8Array, void> {
+    if (encoding !== undefined && encoding.mark.length > 0) yield encoding.mark.slice();
+    for (let more = true; more; ) {
+      while (more && texts[0].length < PIECE_LENGTH) more = step();
+      for (const text of texts.splice(0, texts.length, '')) {
+        const pieces = text.length > 4 * PIECE_LENGTH ? piecesOf(text) : [text];
+        for (const piece of pieces) if (piece !== '') yield encoding?.encode(piece) ?? encodeUtf8(piece);
+      }
+    }
+  }
+  const chunks = chunksOf();
   return new ReadableStream({
     pull(controller): void {
-      let more = true;
-      while (more && chunk.length < PIECE_LENGTH) more = step();
-      if (chunk !== '') controller.enqueue(encodeUtf8(chunk));
-      chunk = '';
-      if (!more) controller.close();
+      const { done, value } = chunks.next();
+      if (done) controller.close();
+      else controller.enqueue(value);
     },
   });
 }

@@ -5,10 +5,14 @@ import { type InheritedAttributes, resolveUri } from '../model/context/inherited
 import { OutputScope } from '../model/context/output-scope.js';
 import { NamespaceScope } from '../model/context/scope.js';
 import type { Doctype } from '../model/doctype.js';
+import type { TextEncoding } from '../model/encoding/encoder.js';
 import { type QName, qname, XML_NAMESPACE } from '../model/name.js';
+import type { OptionNames } from '../model/options.js';
 import { type DocumentInfo, type Receiver, TextFlags } from '../model/receiver.js';
 import { doctypeText } from './doctype.js';
 import { ATTRIBUTE_ESCAPERS, declarationText, type Escaper, NOT_LITERAL, TEXT_ESCAPERS } from './escape.js';
+import { PIECE_LENGTH, piecesOf } from './output.js';
+import { checkWritable, Repertoire } from './repertoire.js';
 
 /** How XML is written. */
 export interface WriteOptions {
@@ -22,8 +26,12 @@ export interface WriteOptions {
   inheritedAttributes?: boolean;
 }
 
-/** Output is passed on once there is this much of it. */
-export const PIECE_LENGTH = 16_384;
+export const WRITE_OPTIONS: OptionNames<WriteOptions> = {
+  indent: true,
+  declaration: true,
+  selfClose: true,
+  inheritedAttributes: true,
+};
 
 function withInherited(attributes: Attributes, { values, base }: InheritedAttributes): Attributes {
   const list = listAttributes(attributes).map((attribute) =>
@@ -39,12 +47,19 @@ function withInherited(attributes: Attributes, { values, base }: InheritedAttrib
   return attributesOf(list);
 }
 
-/** Turns sound events into XML text. */
+/** Whether an encoding has every character. */
+export function isUnicode({ name }: TextEncoding): boolean {
+  return name.startsWith('UTF-');
+}
+
+/** Turns sound events into XML text, of characters that the encoding has. */
 export class Serializer implements Receiver {
   readonly #sink: (text: string) => void;
   readonly #options: WriteOptions;
   readonly #selfClose: boolean;
   readonly #isVersionChosen: boolean;
+  readonly #encodingName: string;
+  readonly #repertoire: Repertoire | undefined;
   readonly #output = new OutputScope();
   #version: XmlVersion = '1.0';
   #textEscaper: Escaper = TEXT_ESCAPERS['1.0'];
@@ -55,8 +70,15 @@ export class Serializer implements Receiver {
   /** Whether the last start tag still lacks its `>`. */
   #inTag = false;
 
-  constructor(sink: (text: string) => void, options: WriteOptions, version: XmlVersion | undefined) {
+  constructor(
+    sink: (text: string) => void,
+    options: WriteOptions,
+    version: XmlVersion | undefined,
+    encoding?: TextEncoding,
+  ) {
     this.#sink = sink;
+    this.#encodingName = encoding?.name ?? 'UTF-8';
+    this.#repertoire = encoding === undefined || isUnicode(encoding) ? undefined : new Repertoire(encoding);
     this.#options = options;
     this.#selfClose = options.selfClose ?? true;
     this.#isVersionChosen = version !== undefined;
@@ -69,7 +91,8 @@ export class Serializer implements Receiver {
   }
 
   doctype(doctype: Doctype): void {
-    this.#node(doctypeText(doctype));
+    const text = doctypeText(doctype);
+    this.#node(this.#literal(this.#repertoire?.referInDoctype(text) ?? text, 'The doctype'));
   }
 
   startElement(name: QName, given: Attributes, scope: NamespaceScope | undefined): void {
@@ -77,15 +100,16 @@ export class Serializer implements Receiver {
     const attributes = inherits ? withInherited(given, scope.inherited) : given;
     const declared = this.#output.enter(name, attributes, scope);
     if (!this.#hasBegun) this.#begin(undefined);
-    let out = this.#out + (this.#inTag ? '><' : '<') + name.qname;
-    for (let i = 0; i < declared.length; i++) out += declarationText(declared[i], this.#version);
-    for (let i = 0; i < attributes.length; i++) {
-      out += ` ${attributes.name(i).qname}="${this.#attributeValue(attributes, i)}"`;
+    this.#out += (this.#inTag ? '><' : '<') + this.#name(name.qname);
+    for (let i = 0; i < declared.length; i++) {
+      const text = declarationText(declared[i], this.#version);
+      this.#name(declared[i].prefix);
+      this.#put(this.#repertoire?.refer(text) ?? text);
     }
-    this.#out = out;
+    for (let i = 0; i < attributes.length; i++) this.#attribute(attributes, i);
     this.#inTag = true;
     this.#depth++;
-    if (out.length >= PIECE_LENGTH) this.flush();
+    if (this.#out.length >= PIECE_LENGTH) this.flush();
   }
 
   endElement(name: QName): void {
@@ -97,26 +121,34 @@ export class Serializer implements Receiver {
   }
 
   text(value: string, flags: number): void {
-    if (flags & TextFlags.DISABLE_ESCAPING) this.#node(value);
-    else if (flags & TextFlags.CDATA && !NOT_LITERAL[this.#version].test(value)) {
+    if (flags & TextFlags.DISABLE_ESCAPING) {
+      this.#repertoire?.check(value, 'The unescaped text');
+      this.#node(value);
+    } else if (flags & TextFlags.CDATA && this.#fitsInSection(value)) {
       this.#node(`<![CDATA[${value.replaceAll(']]>', ']]]]><![CDATA[>')}]]>`);
     } else if (value !== '') {
-      const escaped = flags & TextFlags.NOTHING_TO_ESCAPE ? value : this.#textEscaper.escape(value);
       // At the very start, a parser would take this character for a byte order mark.
-      this.#node(this.#hasBegun ? escaped : escaped.replace(/^\uFEFF/, '&#xFEFF;'));
+      const isMark = !this.#hasBegun && value[0] === '\uFEFF';
+      this.#beginNode();
+      if (isMark) this.#out += '&#xFEFF;';
+      this.#escaped(
+        isMark ? value.slice(1) : value,
+        flags & TextFlags.NOTHING_TO_ESCAPE ? undefined : this.#textEscaper,
+      );
+      if (this.#depth === 0) this.flush();
     }
   }
 
   comment(value: string): void {
-    this.#node(`<!--${value}-->`);
+    this.#node(`<!--${this.#literal(value, 'The comment')}-->`);
   }
 
   processingInstruction(target: string, data: string): void {
-    this.#node(data === '' ? `<?${target}?>` : `<?${target} ${data}?>`);
+    this.#node(`<?${this.#literal(data === '' ? target : `${target} ${data}`, 'The processing instruction')}?>`);
   }
 
   skippedEntity(name: string): void {
-    this.#node(`&${name};`);
+    this.#node(`&${this.#name(name)};`);
   }
 
   endDocument(): void {
@@ -128,6 +160,12 @@ export class Serializer implements Receiver {
     if (this.#hasBegun || this.#isVersionChosen) return false;
     this.#useVersion(version);
     return true;
+  }
+
+  /** Ends an open start tag and passes everything on, for content that reaches the output another way. */
+  makeWay(): void {
+    this.#beginNode();
+    this.flush();
   }
 
   /** Passes on all that has been written. */
@@ -148,29 +186,65 @@ export class Serializer implements Receiver {
     this.#hasBegun = true;
     if (!(this.#options.declaration ?? this.#version === '1.1')) return;
     const last = standalone === undefined ? '' : ` standalone="${standalone ? 'yes' : 'no'}"`;
-    this.#out += `<?xml version="${this.#version}" encoding="UTF-8"${last}?>${this.#options.indent ? '\n' : ''}`;
+    this.#out += `<?xml version="${this.#version}" encoding="${this.#encodingName}"${last}?>`;
+    if (this.#options.indent) this.#out += '\n';
+  }
+
+  #beginNode(): void {
+    if (!this.#hasBegun) this.#begin(undefined);
+    if (this.#inTag) this.#out += '>';
+    this.#inTag = false;
   }
 
   #node(text: string): void {
-    if (!this.#hasBegun) this.#begin(undefined);
-    if (this.#inTag) this.#out += '>';
-    this.#out += text;
-    this.#inTag = false;
-    if (this.#depth === 0 || this.#out.length >= PIECE_LENGTH) this.flush();
+    this.#beginNode();
+    this.#put(text);
+    if (this.#depth === 0) this.flush();
   }
 
-  #attributeValue(attributes: Attributes, index: number): string {
+  #put(text: string): void {
+    this.#out += text;
+    if (this.#out.length >= PIECE_LENGTH) this.flush();
+  }
+
+  /** A long value goes in pieces, since escaping may make it longer than a string can be. */
+  #escaped(value: string, escaper: Escaper | undefined): void {
+    if (value.length > 2 * PIECE_LENGTH) {
+      for (const piece of piecesOf(value)) this.#escaped(piece, escaper);
+    } else {
+      const escaped = escaper?.escape(value) ?? value;
+      this.#put(this.#repertoire?.refer(escaped) ?? escaped);
+    }
+  }
+
+  #name(name: string): string {
+    this.#repertoire?.check(name, 'The name');
+    return name;
+  }
+
+  #literal(text: string, what: string): string {
+    checkWritable(text, this.#version, what);
+    this.#repertoire?.check(text, what);
+    return text;
+  }
+
+  #fitsInSection(text: string): boolean {
+    return !NOT_LITERAL[this.#version].test(text) && this.#repertoire?.lacking(text) === undefined;
+  }
+
+  #attribute(attributes: Attributes, index: number): void {
     const value = attributes.value(index);
     const references = attributes.details?.(index)?.skippedEntities;
-    if (references === undefined) return this.#attributeEscaper.escape(value);
-    let written = '';
     let from = 0;
-    for (const at of references) {
-      const reference = at < from ? undefined : referenceAt(value, at);
+    this.#out += ` ${this.#name(attributes.name(index).qname)}="`;
+    for (let i = 0; references !== undefined && i < references.length; i++) {
+      const reference = references[i] < from ? undefined : referenceAt(value, references[i]);
       if (reference === undefined) break;
-      written += this.#attributeEscaper.escape(value.slice(from, at)) + reference;
-      from = at + reference.length;
+      this.#escaped(value.slice(from, references[i]), this.#attributeEscaper);
+      this.#out += this.#name(reference);
+      from = references[i] + reference.length;
     }
-    return written + this.#attributeEscaper.escape(value.slice(from));
+    this.#escaped(from === 0 ? value : value.slice(from), this.#attributeEscaper);
+    this.#out += '"';
   }
 }

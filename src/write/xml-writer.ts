@@ -1,8 +1,9 @@
 import { EventChecker } from '../events/event-checker.js';
 import type { XmlVersion } from '../model/chars.js';
+import { warnOfUnknownOptions } from '../model/options.js';
 import type { Locator } from '../model/receiver.js';
 import { Indenter, indentUnit } from './indenter.js';
-import { Serializer, type WriteOptions } from './serializer.js';
+import { Serializer, WRITE_OPTIONS, type WriteOptions } from './serializer.js';
 
 export interface XmlWriterOptions extends WriteOptions {
   /** The version of XML for content that comes with no `startDocument` to say it. */
@@ -19,6 +20,7 @@ export class XmlWriter extends EventChecker {
 
   constructor(sink: (text: string) => void, options: XmlWriterOptions = {}) {
     if (typeof sink !== 'function') throw new TypeError('XmlWriter needs a function to which it can pass text');
+    warnOfUnknownOptions('XmlWriter', options, WRITE_OPTIONS, { version: true });
     const serializer = new Serializer(sink, options, options.version);
     const unit = indentUnit(options.indent);
     super(unit === '' ? serializer : new Indenter(serializer, unit), options.version);

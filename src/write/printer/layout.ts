@@ -2,38 +2,70 @@
 // biome-ignore-all lint/style/useLiteralEnumMembers: each address follows from the sizes before it
 
 export const enum Room {
-  Block = 80_000,
+  Structure = 1 << 16,
+  /** A block of up to this size is loaded whole. The content of a longer one passes through behind its structure. */
+  Block = 1 << 17,
+  /** A power of two. Names whose ids differ by a multiple of it take turns in one entry. */
   Names = 8192,
-  NameLength = 2000,
+  /** The most bytes in a name, or in the declarations that the host writes for one tag. */
+  NameLength = 1 << 16,
   Spellings = 1 << 18,
   Depth = 4096,
-  Declarations = 256,
-  /** Output is taken at the first record after this much. */
+  Declarations = 1 << 14,
+  /** The most attributes that the printer sorts. */
+  Sorted = 256,
+  /** Output is taken once there is this much. */
   Piece = 1 << 15,
-  /** Past this much in one piece the printer gives up. One more value, escaped, still fits in the memory. */
-  Output = 1 << 17,
   /** Vectors read and write past the end of their data. */
-  Slack = 64,
+  Slack = 128,
+}
+
+/** The fields of a name's entry. */
+export const enum Entry {
+  /** The name's id plus one. */
+  Key = 0,
+  Spelling = 4,
+  Length = 8,
+  /** The last epoch in which the output was known to bind its prefix. */
+  Epoch = 12,
+  /** An `f64` by which attributes sort, unless two are equal. It is infinite for a name in a namespace. */
+  Rank = 16,
+  Size = 24,
+}
+
+/** The fields of an attribute that waits to be written in canonical order. */
+export const enum Sorted {
+  Name = 0,
+  From = 4,
+  Units = 8,
+  Size = 16,
 }
 
 export const enum Address {
-  /** For each name id, the address and the length of its spelling, or zeros. */
   Names = 1024,
-  Spellings = Names + 8 * Room.Names,
+  Spellings = Names + Entry.Size * Room.Names,
   Open = Spellings + Room.Spellings + Room.Slack,
   Declarations = Open + 4 * Room.Depth,
-  Block = Declarations + 4 * Room.Declarations,
+  Attributes = Declarations + 4 * Room.Declarations,
+  Block = Attributes + Sorted.Size * Room.Sorted,
   Output = Block + Room.Block + Room.Slack,
-  End = Output + Room.Output + 6 * Room.Block + 4 * Room.NameLength,
+  End = Output + Room.Piece + Room.NameLength + 2 * Room.Slack,
+}
+
+/** How to print, as bits. */
+export const enum Style {
+  SelfClose = 1,
+  Comments = 2,
+  Canonical = 4,
+  Exclusive = 8,
 }
 
 /** Why `print` returned. */
 export const enum Status {
-  /** Only the printer sees this. */
-  Going,
-  Done,
-  PieceIsFull,
   BlockIsOver,
-  /** The content has something that only `Serializer` can write. */
+  Done,
+  /** Done, and the block has no event after the element's end tag. */
+  DoneWithBlock,
+  /** The content has something that only the writers in TypeScript can write. */
   GaveUp,
 }
