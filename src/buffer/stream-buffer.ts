@@ -1,9 +1,10 @@
 import { ownString } from '../model/chars.js';
 import { clip, printable, XmlError } from '../model/error.js';
 import type { QName } from '../model/name.js';
+import { refuseUnknownOptions, warnOfUnknownOptions } from '../model/options.js';
 import type { Receiver } from '../model/receiver.js';
-import { compilePath, type PathOptions } from '../path/compile.js';
-import { copyWithout, selectRanges, selectValues } from '../path/query.js';
+import { compilePath, PATH_OPTIONS, type Path, type PathOptions } from '../path/compile.js';
+import { copyWithout, evaluate, selectRanges } from '../path/query.js';
 import { footprintOf, totalOf } from '../store/footprint.js';
 import { copyRange } from '../store/format/copy.js';
 import { Cursor, Event } from '../store/format/cursor.js';
@@ -158,18 +159,24 @@ export class StreamBuffer {
 
   /** A mark on each element that the path selects, in document order. */
   select(path: string, options?: PathOptions): StreamBuffer[] {
-    return selectRanges(rangeOf(this), compilePath(path, options?.namespaces).ofElements(), -1).map(bufferOf);
+    return selectRanges(rangeOf(this), this.#path('select', path, options).ofElements(), -1).map(bufferOf);
   }
 
   /** A mark on the first element that the path selects, or `undefined`. */
   first(path: string, options?: PathOptions): StreamBuffer | undefined {
-    const [range] = selectRanges(rangeOf(this), compilePath(path, options?.namespaces).ofElements(), 1);
+    const [range] = selectRanges(rangeOf(this), this.#path('first', path, options).ofElements(), 1);
     return range && bufferOf(range);
   }
 
-  /** The text of each element that the path selects; or, if its last step is `@name`, each attribute's value. */
+  /** The string value of each node that the path selects: all the text in an element, or an attribute's value. */
   values(path: string, options?: PathOptions): string[] {
-    return selectValues(rangeOf(this), compilePath(path, options?.namespaces));
+    return evaluate(rangeOf(this), this.#path('values', path, options).ofNodes()) as string[];
+  }
+
+  /** The value of any XPath 1.0 expression: a number, a string or a boolean; or for nodes, what `values` gives. */
+  evaluate(expression: string, options?: PathOptions): string | number | boolean | string[] {
+    refuseUnknownOptions('evaluate', options, PATH_OPTIONS);
+    return evaluate(rangeOf(this), this.#path('evaluate', expression, options));
   }
 
   /** A mark on the root's content. For a forest it is a copy, of the content of all its trees. */
@@ -191,7 +198,7 @@ export class StreamBuffer {
 
   /** A copy less the elements that the path selects. */
   without(path: string, options?: PathOptions): StreamBuffer {
-    return bufferOf(copyWithout(rangeOf(this), compilePath(path, options?.namespaces).ofElements()));
+    return bufferOf(copyWithout(rangeOf(this), this.#path('without', path, options).ofElements()));
   }
 
   /** Deep equality as in XPath: names by namespace, attributes in any order, the same text. Comments do not count. */
@@ -262,6 +269,11 @@ export class StreamBuffer {
     const { name, treeCount } = this;
     const kind = this.isFragment ? (treeCount === 1 ? 'element' : `fragment of ${treeCount} trees`) : 'document';
     return `StreamBuffer (${kind}${name === undefined ? '' : ` <${printable(clip(name.qname))}>`})`;
+  }
+
+  #path(caller: string, text: string, options: PathOptions | undefined): Path {
+    warnOfUnknownOptions(caller, options, PATH_OPTIONS);
+    return compilePath(text, options?.namespaces, options?.variables, this.#range.store.xmlns);
   }
 
   /** A cursor at the root's start tag, if there is exactly one tree. */

@@ -1,136 +1,189 @@
 import type { QName } from '../model/name.js';
-import { Cursor, Event } from '../store/format/cursor.js';
-import type { Path } from './compile.js';
-import { type NameTest, type Predicate, passes, type Step } from './syntax.js';
+import type { Cursor } from '../store/format/cursor.js';
+import type { Range } from '../store/store.js';
+import { automatonOf, type Choice, type Edge } from './automaton.js';
+import { Path } from './compile.js';
+import { Preselection } from './full/follower.js';
+import { Lookahead } from './lookahead.js';
+import { Check, type Condition, type Move } from './one-pass.js';
+import { isPositional, type NameTest, passes } from './syntax.js';
 
-function hasAttribute({ attributes }: Cursor, test: NameTest, value: string | undefined): boolean {
+function hasAttribute({ attributes }: Cursor, { test, value }: Condition): boolean {
   for (let i = 0; i < attributes.length; i++) {
     if (passes(test, attributes.name(i)) && (value === undefined || attributes.value(i) === value)) return true;
   }
   return false;
 }
 
-function hasChild(parent: Cursor, test: NameTest, value: string): boolean {
-  const cursor = new Cursor(parent.markChildren());
-  for (let event = cursor.next(); event !== Event.None; event = cursor.next()) {
-    if (event !== Event.StartElement) continue;
-    if (!passes(test, cursor.element)) cursor.skip();
-    else if (cursor.readText() === value) return true;
-  }
+function passesAny(tests: readonly NameTest[], name: QName): boolean {
+  for (let i = 0; i < tests.length; i++) if (passes(tests[i], name)) return true;
   return false;
 }
 
 /**
- * Follows a path down a tree. For each open element it keeps the steps that its children may take. It is told only of
- * start tags, and learns from the cursor's depth which elements have ended.
+ * Follows paths down a tree. For each open element it keeps the edges that the element took. It must be told of every
+ * child of an element that it was told of, and learns from the cursor's depth which elements have ended.
  */
 export class Matcher {
-  /** The steps of level `d` lie from `bounds[d]` to `bounds[d + 1]`. Level 0 is the top, above any element. */
-  readonly #steps: Step[];
-  readonly #bounds: number[];
-  /** For each level, how many siblings each positional predicate has seen. */
-  readonly #counts: number[] = [];
-  readonly #counters: number;
+  /** The edges of level `d` lie from `bounds[d]` to `bounds[d + 1]`. Level 0 is the top, above any element. */
+  readonly #edges: Edge[];
+  readonly #bounds: number[] = [0, 1];
+  /** The choices that hold at any depth, each once. The first `deepCounts[d]` hold below level `d`. */
+  readonly #deep: Choice[] = [];
+  readonly #deepCounts: number[];
+  /** For each open element, a number that no other has. */
+  readonly #serials: number[] = [0];
+  #serial = 0;
+  /** For each positional condition and depth: the parent's serial, and how many of its children got that far. */
+  readonly #tallies: number[][] = [];
+  /** What the paths that need more than one pass select. */
+  readonly #preselection: Preselection | undefined = undefined;
+  #lookahead: Lookahead | undefined = undefined;
+  #end = 0;
+  #deepEnd = 0;
 
-  constructor(path: Path, isDocument: boolean) {
-    this.#steps = (isDocument ? path.inDocument : path.inFragment).slice();
-    this.#bounds = [0, this.#steps.length];
-    this.#counters = path.counters;
-    for (let i = 0; i < path.counters; i++) this.#counts.push(0);
+  /**
+   * A stream has no range, and says only whether it is a document. It can take only paths that are one pass. With
+   * `isDocument`, relative paths start above the top-level elements; without it, at each of them.
+   */
+  constructor(
+    paths: Path | readonly Path[],
+    source: Range | boolean,
+    isDocument: boolean = typeof source === 'boolean' ? source : source.document !== undefined,
+  ) {
+    const list = paths instanceof Path ? [paths] : paths;
+    const top =
+      list.length === 1
+        ? list[0].automaton(isDocument)
+        : automatonOf(
+            list.flatMap(({ branches }) => branches),
+            isDocument,
+          );
+    this.#edges = [top];
+    if (top.deep !== undefined) this.#deep.push(top.deep);
+    this.#deepCounts = [this.#deep.length];
+    if (list.every(({ isOnePass }) => isOnePass)) return;
+    const others = list.filter(({ isOnePass }) => !isOnePass);
+    if (typeof source === 'boolean') others[0].streamable();
+    else this.#preselection = new Preselection(others, source, isDocument);
   }
 
-  /** Takes the start tag at the cursor, and returns whether the path selects its element. */
+  /** Reads inside the element that was last entered. */
+  get lookahead(): Lookahead {
+    this.#lookahead ??= new Lookahead();
+    return this.#lookahead;
+  }
+
+  /** Takes the start tag at the cursor, and returns whether a path selects its element. */
   enter(cursor: Cursor): boolean {
-    const { depth, element } = cursor;
-    const steps = this.#steps;
+    const { depth } = cursor;
     const start = this.#bounds[depth];
-    let end = start;
-    let isMatch = false;
+    const deepCount = this.#deepCounts[depth - 1];
+    this.#lookahead?.enter(depth);
+    this.#end = start;
+    this.#deepEnd = deepCount;
+    let isMatch = this.#preselection?.enter(depth) === true;
     for (let i = this.#bounds[depth - 1]; i < start; i++) {
-      const step = steps[i];
-      if (step.isDeep) end = this.#add(step, start, end);
-      if (step.isAttribute || !passes(step.test, element) || !this.#holds(step.predicates, cursor)) continue;
-      if (step.next === undefined) isMatch = true;
-      else end = this.#add(step.next, start, end);
+      const { near } = this.#edges[i];
+      if (near !== undefined && this.#choose(near, cursor)) isMatch = true;
     }
-    this.#bounds[depth + 1] = end;
-    for (let i = 0; i < this.#counters; i++) this.#counts[depth * this.#counters + i] = 0;
+    for (let i = 0; i < deepCount; i++) if (this.#choose(this.#deep[i], cursor)) isMatch = true;
+    this.#bounds[depth + 1] = this.#end;
+    this.#deepCounts[depth] = this.#deepEnd;
+    this.#serials[depth] = ++this.#serial;
     return isMatch;
   }
 
   /** Whether anything below the open element at `depth` can still match. */
   reachesBelow(depth: number): boolean {
+    if (this.#deepCounts[depth] > 0) return true;
     for (let i = this.#bounds[depth]; i < this.#bounds[depth + 1]; i++) {
-      if (this.#steps[i].isDeep || !this.#steps[i].isAttribute) return true;
+      if (this.#edges[i].near?.reachesElements) return true;
     }
-    return false;
+    return this.#preselection?.reachesBelow(depth) === true;
   }
 
-  /** The steps that apply to the children and attributes of the open element at `depth`. */
-  stepsAt(depth: number): Step[] {
-    return this.#steps.slice(this.#bounds[depth], this.#bounds[depth + 1]);
+  /** The steps that end a path at a child of the open element at `depth`, and give that child's name. */
+  lastStepsAt(depth: number): readonly Move[] {
+    const edges = this.#edges.slice(this.#bounds[depth], this.#bounds[depth + 1]);
+    return edges.length === 1 ? edges[0].lastSteps : edges.flatMap(({ lastSteps }) => lastSteps);
   }
 
-  /** After `enter`: the values of the attributes that the path selects on the start tag at the cursor. */
-  attributeValues({ attributes, depth }: Cursor): string[] {
-    const values: string[] = [];
-    for (let i = 0; i < attributes.length; i++) {
-      if (this.selectsAttribute(attributes.name(i), depth)) values.push(attributes.value(i));
+  /** Whether a path selects an attribute of this name on the open element at `depth`. */
+  selectsAttribute(name: QName, depth: number): boolean {
+    for (let i = this.#bounds[depth]; i < this.#bounds[depth + 1]; i++) {
+      const { near } = this.#edges[i];
+      if (near !== undefined && passesAny(near.attributes, name)) return true;
     }
-    return values;
+    for (let i = 0; i < this.#deepCounts[depth]; i++) if (passesAny(this.#deep[i].attributes, name)) return true;
+    return this.#preselection?.selectsAttribute(name, depth) === true;
   }
 
   /** Before `enter`: whether judging the start tag at the cursor means reading its element's content. */
   looksInside(cursor: Cursor): boolean {
-    for (let i = this.#bounds[cursor.depth - 1]; i < this.#bounds[cursor.depth]; i++) {
-      const { predicates, test } = this.#steps[i];
-      if (passes(test, cursor.element) && this.#reachesChildTest(predicates, cursor)) return true;
-    }
-    return false;
-  }
-
-  /** Whether the path selects an attribute of this name on the open element at `depth`. */
-  selectsAttribute(name: QName, depth: number): boolean {
-    for (let i = this.#bounds[depth]; i < this.#bounds[depth + 1]; i++) {
-      if (this.#steps[i].isAttribute && passes(this.#steps[i].test, name)) return true;
-    }
-    return false;
-  }
-
-  /** Whether `#holds` would get as far as a `[child="v"]`. It counts nothing. */
-  #reachesChildTest(predicates: readonly Predicate[], cursor: Cursor): boolean {
-    for (const predicate of predicates) {
-      if (predicate.kind === 'child') return true;
-      const holds =
-        predicate.kind === 'position'
-          ? this.#counts[this.#slotOf(predicate.counter, cursor)] + 1 === predicate.position
-          : hasAttribute(cursor, predicate.test, predicate.value);
-      if (!holds) return false;
-    }
-    return false;
-  }
-
-  #slotOf(counter: number, { depth }: Cursor): number {
-    return (depth - 1) * this.#counters + counter;
-  }
-
-  #add(step: Step, start: number, end: number): number {
-    for (let i = start; i < end; i++) if (this.#steps[i] === step) return end;
-    this.#steps[end] = step;
-    return end + 1;
-  }
-
-  #holds(predicates: readonly Predicate[], cursor: Cursor): boolean {
-    for (let i = 0; i < predicates.length; i++) {
-      const predicate = predicates[i];
-      if (predicate.kind === 'position') {
-        if (++this.#counts[this.#slotOf(predicate.counter, cursor)] !== predicate.position) return false;
-      } else if (predicate.kind === 'attribute') {
-        if (!hasAttribute(cursor, predicate.test, predicate.value)) return false;
-      } else if (!hasChild(cursor, predicate.test, predicate.value)) {
-        return false;
+    const { depth, element } = cursor;
+    const near = this.#edges.slice(this.#bounds[depth - 1], this.#bounds[depth]).map((edge) => edge.near);
+    for (const choice of [...near, ...this.#deep.slice(0, this.#deepCounts[depth - 1])]) {
+      for (const edge of [...(choice?.edges ?? []), ...(choice?.byName?.get(element.local) ?? [])]) {
+        if (passes(edge.test, element) && this.#reachesContent(edge, cursor)) return true;
       }
     }
+    return false;
+  }
+
+  #choose({ edges, byName }: Choice, cursor: Cursor): boolean {
+    const isMatch = this.#take(edges, cursor);
+    const named = byName?.get(cursor.element.local);
+    return (named !== undefined && this.#take(named, cursor)) || isMatch;
+  }
+
+  #take(edges: readonly Edge[], cursor: Cursor): boolean {
+    let isMatch = false;
+    for (let i = 0; i < edges.length; i++) {
+      const edge = edges[i];
+      if (!passes(edge.test, cursor.element) || (edge.conditions.length > 0 && !this.#holds(edge, cursor))) continue;
+      if (edge.isLast) isMatch = true;
+      if (edge.near !== undefined) this.#edges[this.#end++] = edge;
+      if (edge.deep !== undefined) this.#holdBelow(edge.deep);
+    }
+    return isMatch;
+  }
+
+  #holdBelow(choice: Choice): void {
+    const index = this.#deep.indexOf(choice);
+    if (index < 0 || index >= this.#deepEnd) this.#deep[this.#deepEnd++] = choice;
+  }
+
+  #holds({ conditions, counter }: Edge, cursor: Cursor): boolean {
+    for (let i = 0; i < conditions.length; i++) {
+      if (!this.#meets(conditions[i], counter + i, cursor, 1)) return false;
+    }
     return true;
+  }
+
+  /** Whether `#holds` would get as far as a condition on the content. It counts nothing. */
+  #reachesContent({ conditions, counter }: Edge, cursor: Cursor): boolean {
+    const count = conditions.findIndex(({ readsContent }) => readsContent);
+    for (let i = 0; i < count; i++) if (!this.#meets(conditions[i], counter + i, cursor, 0)) return false;
+    return count >= 0;
+  }
+
+  #meets(condition: Condition, counter: number, cursor: Cursor, increment: number): boolean {
+    const { check, expression } = condition;
+    if (check === Check.Attribute) return hasAttribute(cursor, condition);
+    if (check === Check.Child) return this.lookahead.hasChild(cursor, condition);
+    if (check === Check.Position) return this.#position(counter, cursor.depth, increment) === condition.value;
+    const position = isPositional(expression) ? this.#position(counter, cursor.depth, increment) : 0;
+    return this.lookahead.holds(cursor, condition, position);
+  }
+
+  #position(counter: number, depth: number, increment: number): number {
+    this.#tallies[counter] ??= [];
+    const tally = this.#tallies[counter];
+    const parent = this.#serials[depth - 1];
+    const before = tally[2 * depth] === parent ? tally[2 * depth + 1] : 0;
+    tally[2 * depth] = parent;
+    tally[2 * depth + 1] = before + increment;
+    return before + 1;
   }
 }

@@ -1,36 +1,81 @@
+import { ownString } from '../model/chars.js';
 import { Cursor, Event } from '../store/format/cursor.js';
 import { deliver, locatorOf } from '../store/format/replay.js';
 import { Recorder } from '../store/recorder.js';
 import type { Range } from '../store/store.js';
 import type { Path } from './compile.js';
 import { Finder, Wanted } from './finder.js';
+import type { Nodes } from './full/axes.js';
+import { Evaluator, TOP } from './full/evaluator.js';
+import { marksOf } from './full/follower.js';
+import { Tree } from './full/tree.js';
 import { Matcher } from './matcher.js';
+import { Kind, type Scalar } from './syntax.js';
+
+/** An element; or with an index of 0 or more, one of its attributes. */
+export interface Match {
+  readonly element: Range;
+  readonly attribute: number;
+}
 
 /** The first `limit` matching elements, in document order. */
 export function selectRanges(range: Range, path: Path, limit: number): Range[] {
   const cursor = new Cursor(range);
-  const finder = new Finder(path, range.document !== undefined, Wanted.Tags);
+  const finder = new Finder(path, range, Wanted.Tags);
   const found: Range[] = [];
   while (found.length !== limit && finder.next(cursor)) found.push(cursor.markElement());
   return found;
 }
 
-/** The text of each matching element and the value of each matching attribute, in document order. */
-export function selectValues(range: Range, path: Path): string[] {
+/** The matching elements and attributes, in document order. It throws for nodes of any other kind. */
+export function matchesOf(range: Range, path: Path): Match[] {
   const cursor = new Cursor(range);
-  const finder = new Finder(path, range.document !== undefined, Wanted.Tags);
+  const finder = new Finder(path, range, Wanted.Tags);
+  const matches: Match[] = [];
+  while (finder.next(cursor)) {
+    const element = cursor.markElement();
+    if (finder.isMatch) matches.push({ element, attribute: -1 });
+    for (const attribute of finder.attributes) matches.push({ element, attribute });
+  }
+  return matches;
+}
+
+function run(tree: Tree, { type, expression }: Path): Scalar | Nodes {
+  const value = new Evaluator(tree).as(type, expression, 0)(TOP, 1, 1) as Scalar | Nodes;
+  return typeof value === 'string' ? ownString(value) : value;
+}
+
+/** A number, string or boolean; or the string value of each node, in document order. */
+export function evaluate(range: Range, path: Path): Scalar | string[] {
+  if (!path.isOnePass) {
+    const tree = new Tree().load(range);
+    const value = run(tree, path);
+    return typeof value === 'object' ? value.map((node) => tree.keep(node)) : value;
+  }
+  const cursor = new Cursor(range);
+  const finder = new Finder(path, range, Wanted.Tags);
   const values: string[] = [];
   while (finder.next(cursor)) {
-    if (finder.isMatch) values.push(new Cursor(cursor.markChildren()).readText());
-    for (const value of finder.values) values.push(value);
+    if (finder.isMatch) values.push(finder.matcher.lookahead.text(cursor));
+    for (const index of finder.attributes) values.push(ownString(cursor.attributes.value(index)));
   }
   return values;
+}
+
+/** What `evaluate` gives, but with a mark in place of the text of each element, and the range itself for the root. */
+export function resultOf(range: Range, path: Path): Scalar | (Range | string)[] {
+  const tree = new Tree().load(range);
+  const value = run(tree, path);
+  if (typeof value !== 'object') return value;
+  const isElement = (node: number): boolean => (tree.codes[node] & Kind.Element) !== 0;
+  const marks = marksOf(tree, range, value.filter(isElement)).values();
+  return value.map((node) => (node === 0 ? range : isElement(node) ? (marks.next().value as Range) : tree.keep(node)));
 }
 
 /** A copy less the matching elements. */
 export function copyWithout(range: Range, path: Path): Range {
   const cursor = new Cursor(range);
-  const matcher = new Matcher(path, range.document !== undefined);
+  const matcher = new Matcher(path, range);
   const recorder = new Recorder();
   // A document that loses its root is a fragment, which has no doctype.
   const isDocument = range.document !== undefined && !selectsRoot(range, path);
@@ -47,5 +92,5 @@ export function copyWithout(range: Range, path: Path): Range {
 function selectsRoot(document: Range, path: Path): boolean {
   const cursor = new Cursor(document);
   while (cursor.next() !== Event.StartElement);
-  return new Matcher(path, true).enter(cursor);
+  return new Matcher(path, document).enter(cursor);
 }

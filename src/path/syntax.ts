@@ -1,6 +1,5 @@
-import { NC_NAME } from '../model/chars.js';
 import { excerptOf, XmlError } from '../model/error.js';
-import { type QName, XML_NAMESPACE } from '../model/name.js';
+import type { QName } from '../model/name.js';
 
 /** A test on names. An `undefined` part matches anything. */
 export interface NameTest {
@@ -10,39 +9,151 @@ export interface NameTest {
   readonly prefix: string;
 }
 
-export type Predicate =
-  /** `counter` numbers the positional predicates of a path. */
-  | { readonly kind: 'position'; readonly position: number; readonly counter: number }
-  | { readonly kind: 'attribute'; readonly test: NameTest; readonly value: string | undefined }
-  | { readonly kind: 'child'; readonly test: NameTest; readonly value: string; readonly at: number };
+/** The kinds of node, one bit each, so that a number is a set of them. */
+export const enum Kind {
+  Root = 1,
+  Element = 2,
+  Attribute = 4,
+  Text = 8,
+  Comment = 16,
+  Instruction = 32,
+  Namespace = 64,
+  Any = 127,
+  /** What can be a child. */
+  Content = 58,
+}
+
+/** Those from `Descendant` on can lead far, and those from `Ancestor` on count their positions backwards. */
+export const enum Axis {
+  Self,
+  Child,
+  Attribute,
+  Namespace,
+  Parent,
+  Descendant,
+  DescendantOrSelf,
+  FollowingSibling,
+  Following,
+  Ancestor,
+  AncestorOrSelf,
+  PrecedingSibling,
+  Preceding,
+}
 
 export interface Step {
+  readonly axis: Axis;
   /** Whether it follows `//`, and so applies at any depth. */
   readonly isDeep: boolean;
-  readonly isAttribute: boolean;
+  /** The kinds of node that pass. */
+  readonly kinds: number;
   readonly test: NameTest;
-  readonly predicates: readonly Predicate[];
+  readonly predicates: readonly Expression[];
   /** Its index in the text of the path. */
   readonly at: number;
-  next: Step | undefined;
 }
 
-/** One alternative of a union. */
-export interface Branch {
-  readonly isAbsolute: boolean;
-  readonly first: Step;
+/** XPath's four types. Every expression has one that is known before it runs. */
+export type Type = 'nodes' | 'string' | 'number' | 'boolean';
+export type Scalar = string | number | boolean;
+
+/** What an expression takes from its context besides the node, and whether it holds predicates of its own. */
+export const enum Uses {
+  Position = 1,
+  Size = 2,
+  Place = 3,
+  Predicates = 4,
 }
+
+interface Facts {
+  readonly type: Type;
+  readonly at: number;
+  readonly uses: number;
+  /** It depends on the context node only through the ancestor this many levels up. `Infinity` is not at all. */
+  readonly up: number;
+}
+
+export interface Literal extends Facts {
+  readonly kind: 'literal';
+  readonly value: Scalar;
+}
+
+export interface Location extends Facts {
+  readonly kind: 'location';
+  readonly start: 'context' | 'root' | Expression;
+  /** They filter `start` as one list, in document order. */
+  readonly predicates: readonly Expression[];
+  readonly steps: readonly Step[];
+}
+
+/** A function, or one of `or`, `and` and `|` with any number of operands. */
+export interface Call extends Facts {
+  readonly kind: 'call';
+  readonly name: string;
+  readonly operands: readonly Expression[];
+}
+
+/** One comparison, or a run of arithmetic from left to right. */
+export interface Operation extends Facts {
+  readonly kind: 'comparison' | 'arithmetic';
+  readonly operators: readonly string[];
+  readonly operands: readonly Expression[];
+}
+
+export type Expression = Literal | Location | Call | Operation;
 
 export const ANY_NAME: NameTest = { uri: undefined, local: undefined, prefix: '' };
 
-const NAME = new RegExp(NC_NAME, 'uy');
-const SPACE = /[ \t\r\n]*/y;
-const NUMBER = /[0-9]+/y;
-const STRING = /"(?:[^"]|"")*"|'(?:[^']|'')*'/y;
-const BRACED_URI = /Q\{[^{}]*\}/y;
-
 export function passes(test: NameTest, name: QName): boolean {
   return (test.local === undefined || test.local === name.local) && (test.uri === undefined || test.uri === name.uri);
+}
+
+/** A step with no name test and no predicate. */
+export function bareStep(axis: Axis, kinds: number, at = 0): Step {
+  return { axis, isDeep: false, kinds, test: ANY_NAME, predicates: [], at };
+}
+
+export function literal(value: Scalar, at: number): Literal {
+  return { kind: 'literal', type: typeof value as Type, at, uses: 0, up: Infinity, value };
+}
+
+export function location(
+  start: Location['start'],
+  steps: readonly Step[],
+  at: number,
+  predicates: readonly Expression[] = [],
+): Location {
+  let uses = predicates.length > 0 || steps.some((step) => step.predicates.length > 0) ? Uses.Predicates : 0;
+  let up = start === 'root' ? Infinity : 0;
+  if (start === 'context') {
+    while (steps[up]?.axis === Axis.Parent && !steps[up].isDeep) up++;
+    // A test on the way depends on more than the ancestor that the run of `..` leads to.
+    const tested = steps.findIndex(({ kinds, predicates }) => kinds !== Kind.Any || predicates.length > 0);
+    if (tested >= 0) up = Math.min(up, tested + 1);
+  } else if (start !== 'root') {
+    uses |= start.uses;
+    up = start.up;
+  }
+  return { kind: 'location', type: 'nodes', at, uses, up, start, predicates, steps };
+}
+
+/** The facts of an expression that is made of these operands. */
+export function factsOf(type: Type, operands: readonly Expression[], at: number, uses = 0): Facts {
+  let up = Infinity;
+  for (const operand of operands) {
+    uses |= operand.uses;
+    up = Math.min(up, operand.up);
+  }
+  return { type, at, uses, up };
+}
+
+/** Whether a predicate depends on where its node stands among the others. */
+export function isPositional({ type, uses }: Expression): boolean {
+  return type === 'number' || (uses & Uses.Place) !== 0;
+}
+
+/** The steps of an expression that is a relative path and nothing more. */
+export function relativeSteps(expression: Expression): readonly Step[] | undefined {
+  return expression.kind === 'location' && expression.start === 'context' ? expression.steps : undefined;
 }
 
 /** An error that points at index `at` of a path. */
@@ -50,133 +161,4 @@ export function pathError(path: string, at: number, reason: string): XmlError {
   const before = path.slice(0, at);
   const details = { offset: at, line: 1, column: [...before].length + 1, excerpt: excerptOf(before, path.slice(at)) };
   return new XmlError('invalid-path', `Invalid path: ${reason}`, details);
-}
-
-/** Reads the text of a path. */
-export class PathParser {
-  /** The bindings that the path relied on. */
-  readonly used = new Map<string, string>();
-  counters = 0;
-  readonly #path: string;
-  readonly #namespaces: Readonly<Record<string, string>>;
-  #at = 0;
-
-  constructor(path: string, namespaces: Readonly<Record<string, string>>) {
-    this.#path = path;
-    this.#namespaces = namespaces;
-  }
-
-  union(): Branch[] {
-    const branches = [this.#branch()];
-    while (this.#take('|')) branches.push(this.#branch());
-    if (this.#at < this.#path.length) throw this.#expected('"/", "[", "|" or the end');
-    return branches;
-  }
-
-  #branch(): Branch {
-    const isDeep = this.#take('//');
-    const isAbsolute = isDeep || this.#take('/');
-    const first = this.#step(isDeep);
-    for (let last = first; ; last = last.next) {
-      const at = this.#at;
-      const deep = this.#take('//');
-      if (!deep && !this.#take('/')) return { isAbsolute, first };
-      if (last.isAttribute) throw pathError(this.#path, at, 'an attribute must be the last step');
-      last.next = this.#step(deep);
-    }
-  }
-
-  #step(isDeep: boolean): Step {
-    this.#match(SPACE);
-    const at = this.#at;
-    const isAttribute = this.#take('@');
-    const test = this.#nameTest(isAttribute);
-    const predicates: Predicate[] = [];
-    while (!isAttribute && this.#take('[')) {
-      predicates.push(this.#predicate());
-      if (!this.#take(']')) throw this.#expected('"]"; the predicates are [2], [@a], [@a="v"] and [child="v"]');
-    }
-    return { isDeep, isAttribute, test, predicates, at, next: undefined };
-  }
-
-  #predicate(): Predicate {
-    if (this.#take('@')) {
-      const test = this.#nameTest(true);
-      return { kind: 'attribute', test, value: this.#take('=') ? this.#string() : undefined };
-    }
-    const at = this.#at;
-    const digits = this.#match(NUMBER);
-    if (digits !== undefined) {
-      if (Number(digits) === 0) throw pathError(this.#path, at, 'positions count from 1');
-      return { kind: 'position', position: Number(digits), counter: this.counters++ };
-    }
-    const test = this.#nameTest(false);
-    if (!this.#take('=')) throw this.#expected('"="; a child can only be compared with a string');
-    return { kind: 'child', test, value: this.#string(), at };
-  }
-
-  #nameTest(isAttribute: boolean): NameTest {
-    this.#match(SPACE);
-    const at = this.#at;
-    const braced = this.#match(BRACED_URI);
-    if (braced !== undefined) return { uri: braced.slice(2, -1), local: this.#nameOrStar(), prefix: '' };
-    if (this.#path.startsWith('Q{', at)) throw pathError(this.#path, at + 1, 'this "{" has no "}"');
-    const first = this.#nameOrStar();
-    if (this.#path.startsWith('::', this.#at)) throw pathError(this.#path, at, 'axes are not supported; use / and //');
-    if (first !== undefined && this.#path[this.#at] === '(')
-      throw pathError(this.#path, at, `functions such as ${first}() are not supported`);
-    if (this.#path[this.#at] !== ':') {
-      return { uri: isAttribute && first !== undefined ? '' : undefined, local: first, prefix: '' };
-    }
-    this.#at++;
-    const local = this.#nameOrStar();
-    if (first === undefined && local === undefined) throw pathError(this.#path, at, 'write * for any name');
-    return { uri: first === undefined ? undefined : this.#resolve(first, at), local, prefix: first ?? '' };
-  }
-
-  #nameOrStar(): string | undefined {
-    if (this.#path[this.#at] === '*') {
-      this.#at++;
-      return undefined;
-    }
-    if (this.#path[this.#at] === '.') throw pathError(this.#path, this.#at, '"." and ".." are not supported');
-    const name = this.#match(NAME);
-    if (name === undefined) throw this.#expected('a name or *');
-    return name;
-  }
-
-  #resolve(prefix: string, at: number): string {
-    if (prefix === 'xml') return XML_NAMESPACE;
-    const uri = Object.hasOwn(this.#namespaces, prefix) ? this.#namespaces[prefix] : undefined;
-    if (typeof uri !== 'string') {
-      throw pathError(this.#path, at, `the prefix "${prefix}" is not bound; bind it in namespaces, or leave it out`);
-    }
-    this.used.set(prefix, uri);
-    return uri;
-  }
-
-  #string(): string {
-    this.#match(SPACE);
-    const quoted = this.#match(STRING);
-    if (quoted === undefined) throw this.#expected('a string between a pair of quotes');
-    return quoted.slice(1, -1).replaceAll(quoted[0] + quoted[0], quoted[0]);
-  }
-
-  #take(token: string): boolean {
-    this.#match(SPACE);
-    if (!this.#path.startsWith(token, this.#at)) return false;
-    this.#at += token.length;
-    return true;
-  }
-
-  #match(pattern: RegExp): string | undefined {
-    pattern.lastIndex = this.#at;
-    const match = pattern.exec(this.#path)?.[0];
-    this.#at += match?.length ?? 0;
-    return match;
-  }
-
-  #expected(what: string): XmlError {
-    return pathError(this.#path, this.#at, `expected ${what}`);
-  }
 }

@@ -9,6 +9,7 @@ import { caseOf } from './cases.cjs';
 import { compareWithLibxml2 } from './libxml2.mjs';
 import { infosetOf, outcomeOf } from './outcome.cjs';
 import { Random } from './random.cjs';
+import { checkXPath } from './xpath.mjs';
 
 const library = createRequire(import.meta.url)('xml-stream-buffer');
 const MAX_SAMPLE_BYTES = 20_000;
@@ -85,4 +86,13 @@ async function runCase(seed, samples) {
 const folders =
   workerData.folders.length > 0 ? workerData.folders : [fileURLToPath(new URL('../../fixtures', import.meta.url))];
 const samples = folders.flatMap(samplesIn);
-parentPort.on('message', async (seed) => parentPort.postMessage(await runCase(seed, samples)));
+parentPort.on('message', async (seed) => {
+  const result = await runCase(seed, samples);
+  try {
+    await checkXPath(library, Random.seeded(seed));
+  } catch (error) {
+    result.notes.push('failed');
+    result.failure ??= error.message;
+  }
+  parentPort.postMessage(result);
+});

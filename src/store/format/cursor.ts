@@ -69,6 +69,8 @@ export class Cursor extends RecordReader {
 
   /** The name and scope of the current start or end tag. */
   element: QName = NO_NAME;
+  /** At a start tag: the index of its name in `names`. */
+  nameId = 0;
   scope: NamespaceScope;
   readonly attributes: StoredAttributes;
   flags = 0;
@@ -123,6 +125,14 @@ export class Cursor extends RecordReader {
   get value(): string {
     const end = this.#valueEnd;
     return end < 0 ? INDENTS[~end] : this.content(end).substring(this.#valueStart, end);
+  }
+
+  /**
+   * Where `value` begins in the block's content; it ends at `char`. It is -1 for indentation,
+   * which is not stored there.
+   */
+  get valueStart(): number {
+    return this.#valueEnd < 0 ? -1 : this.#valueStart;
   }
 
   get target(): string {
@@ -264,6 +274,7 @@ export class Cursor extends RecordReader {
   #open(id: number, length: number): void {
     const name = this.names[id];
     this.element = name;
+    this.nameId = id;
     this.scope = this.inner;
     this.open[this.depth++] = name;
     this.#valueStart = this.char;

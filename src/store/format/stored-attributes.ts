@@ -66,6 +66,16 @@ export class StoredAttributes implements Attributes {
     return this.#details?.[index + 1];
   }
 
+  /** @internal The index of an attribute's name in its block's table. */
+  nameId(index: number): number {
+    return this.#read(this.#fields + 2 * this.#width * index);
+  }
+
+  /** @internal Where an attribute's value begins in its block's content, which is where the one before it ends. */
+  valueStart(index: number): number {
+    return index === 0 ? this.#char : this.#char + this.#read(this.#fields + this.#width * (2 * index - 1));
+  }
+
   /** @internal Moves the view to another tag. */
   point(length: number, fields: number, width: number, char: number, details: TagDetails | undefined): void {
     this.#length = length;
@@ -73,6 +83,11 @@ export class StoredAttributes implements Attributes {
     this.#width = width;
     this.#char = char;
     this.#details = details;
+  }
+
+  #read(field: number): number {
+    const { bytes } = this.#source;
+    return this.#width === 1 ? bytes[field] : readField(bytes, field, this.#width);
   }
 
   #wideValue(index: number, field: number): string {

@@ -3,7 +3,8 @@ import { internString, isBlank, trimSpace } from '../../model/chars.js';
 import { type QName, XSI_NAMESPACE } from '../../model/name.js';
 import { compilePath } from '../../path/compile.js';
 import { Matcher } from '../../path/matcher.js';
-import { passes, type Step } from '../../path/syntax.js';
+import type { Move } from '../../path/one-pass.js';
+import { passes } from '../../path/syntax.js';
 import { Cursor, Event } from '../../store/format/cursor.js';
 import type { Range } from '../../store/store.js';
 import { ObjectKeys, setOwn } from './object-keys.js';
@@ -49,7 +50,7 @@ class Level {
   isList = false;
   preserves = false;
   /** The declared lists that have had no member yet. */
-  missing: Step[] | undefined = undefined;
+  missing: readonly Move[] | undefined = undefined;
   /** With a default namespace: for each bare key, whether a child in no namespace holds it. */
   bareKeys: Map<string, boolean> | undefined = undefined;
 }
@@ -63,9 +64,9 @@ class ObjectBuilder {
   readonly #lists: Matcher | undefined;
   readonly #levels: Level[] = [new Level()];
   /** The lists that had no member, with the key that each gets if the same list has none anywhere else either. */
-  readonly #emptyLists: { object: XmlObject; step: Step; key: string }[] = [];
+  readonly #emptyLists: { object: XmlObject; step: Move; key: string }[] = [];
   /** The key of each list's first member. A path's bare name does not say what prefix that has. */
-  #memberKeys: Map<Step, string> | undefined;
+  #memberKeys: Map<Move, string> | undefined;
 
   constructor(range: Range, { arrays = [], namespaces, nil = false }: ObjectOptions) {
     this.#cursor = new Cursor(range);
@@ -75,10 +76,8 @@ class ObjectBuilder {
     this.#nil = nil;
     this.#levels[0].preserves = range.context.inherited.values.space === 'preserve';
     if (!Array.isArray(arrays)) throw new TypeError('arrays must be an array of paths');
-    // Each is compiled alone first, so that an error points into the path that the caller wrote.
-    for (const path of arrays) compilePath(path, namespaces).ofElements();
-    if (arrays.length > 0)
-      this.#lists = new Matcher(compilePath(arrays.join('|'), namespaces), range.document !== undefined);
+    const paths = arrays.map((path) => compilePath(path, namespaces).ofElements());
+    if (arrays.length > 0) this.#lists = new Matcher(paths, range);
   }
 
   build(): XmlObject {
@@ -121,7 +120,7 @@ class ObjectBuilder {
     return level;
   }
 
-  #isMember(step: Step, element: QName): boolean {
+  #isMember(step: Move, element: QName): boolean {
     if (!passes(step.test, element)) return false;
     this.#memberKeys ??= new Map();
     if (!this.#memberKeys.has(step)) this.#memberKeys.set(step, this.#keys.element(element));
@@ -195,7 +194,7 @@ class ObjectBuilder {
     return object;
   }
 
-  #addEmptyLists(level: Level, missing: Step[]): void {
+  #addEmptyLists(level: Level, missing: readonly Move[]): void {
     for (const step of missing) {
       level.object ??= {};
       level.hasChildren = true;
@@ -205,8 +204,8 @@ class ObjectBuilder {
   }
 
   /** The lists that are declared, by name, directly under the open element at `depth`. */
-  #listsBelow(depth: number): Step[] | undefined {
-    return this.#lists?.stepsAt(depth).filter((step) => !step.next && !step.isDeep && step.test.local !== undefined);
+  #listsBelow(depth: number): readonly Move[] | undefined {
+    return this.#lists?.lastStepsAt(depth);
   }
 }
 

@@ -1,0 +1,96 @@
+import { type QName, sameName } from '../../model/name.js';
+import { Cursor, Event } from '../../store/format/cursor.js';
+import type { Range } from '../../store/store.js';
+import type { Path } from '../compile.js';
+import { Kind } from '../syntax.js';
+import { inOrder, lowerBound } from './axes.js';
+import { Evaluator, TOP } from './evaluator.js';
+import { Tree } from './tree.js';
+
+/** Keeps step with a cursor over the content that a tree indexes, and so tells which node each start tag is. */
+export class Follower {
+  /** The open elements, after the root. */
+  readonly open: number[] = [0];
+  readonly #tree: Tree;
+  #depth = 0;
+
+  constructor(tree: Tree) {
+    this.#tree = tree;
+  }
+
+  restart(): this {
+    this.#depth = 0;
+    return this;
+  }
+
+  enter(depth: number): number {
+    const { codes, ends } = this.#tree;
+    let node = depth > this.#depth ? this.open[depth - 1] + 1 : ends[this.open[depth]];
+    while ((codes[node] & Kind.Element) === 0) node++;
+    this.open[depth] = node;
+    this.#depth = depth;
+    return node;
+  }
+}
+
+/** A mark on each of these elements, given the range that the tree indexes. */
+export function marksOf(tree: Tree, range: Range, elements: readonly number[]): Range[] {
+  const cursor = new Cursor(range);
+  const follower = new Follower(tree);
+  const marks: Range[] = [];
+  while (marks.length < elements.length) {
+    if (cursor.next() !== Event.StartElement) continue;
+    const node = follower.enter(cursor.depth);
+    if (node === elements[marks.length]) marks.push(cursor.markElement());
+    if (elements[marks.length] >= tree.ends[node]) cursor.skipContent();
+  }
+  return marks;
+}
+
+/** What some paths select, worked out beforehand and then asked about as a cursor moves. */
+export class Preselection {
+  readonly #tree: Tree;
+  readonly #follower: Follower;
+  readonly #nodes: readonly number[];
+
+  constructor(paths: readonly Path[], range: Range, isDocument: boolean) {
+    const tree = new Tree().load(range);
+    tree.isDocument = isDocument;
+    const evaluator = new Evaluator(tree);
+    const found = paths.flatMap((path) => {
+      const nodes = evaluator.nodes(path.ofNodes().expression, 0)(TOP, 1, 1);
+      const other = nodes.find((node) => (tree.codes[node] & (Kind.Element | Kind.Attribute)) === 0);
+      if (other !== undefined) throw path.wrongKind(tree.codes[other] & Kind.Any);
+      return nodes;
+    });
+    this.#tree = tree;
+    this.#follower = new Follower(tree);
+    this.#nodes = inOrder(tree, found);
+  }
+
+  /** Takes a start tag at this depth, and returns whether its element is selected. */
+  enter(depth: number): boolean {
+    const node = this.#follower.enter(depth);
+    return this.#firstFrom(node) === node;
+  }
+
+  reachesBelow(depth: number): boolean {
+    const node = this.#follower.open[depth];
+    return this.#firstFrom(node + 1) < this.#tree.ends[node];
+  }
+
+  selectsAttribute(name: QName, depth: number): boolean {
+    const tree = this.#tree;
+    const element = this.#follower.open[depth];
+    for (let i = lowerBound(this.#nodes, element + 1); tree.parents[this.#nodes[i]] === element; i++) {
+      if ((tree.codes[this.#nodes[i]] & Kind.Attribute) === 0) break;
+      if (sameName(tree.nameOf(this.#nodes[i]), name)) return true;
+    }
+    return false;
+  }
+
+  #firstFrom(node: number): number {
+    const index = lowerBound(this.#nodes, node);
+    return index < this.#nodes.length ? this.#nodes[index] : Infinity;
+  }
+}
