@@ -96,7 +96,9 @@ class Records implements AsyncIterableIterator<StreamBuffer> {
 export function split(source: XmlSource, path: string, options?: SplitOptions): AsyncIterableIterator<StreamBuffer> {
   const reader = new SourceReader(source, options?.signal);
   try {
-    const compiled = compilePath(path, options?.namespaces).ofElements().streamable();
+    const compiled = compilePath(path, options?.namespaces, options?.variables, options?.xmlns !== false)
+      .ofElements()
+      .streamable();
     const settings = settingsOf(options);
     const finder = new Finder(compiled, !settings.fragment, Wanted.Records);
     return new Records(reader, new Splitter(finder, settings), options?.signal);
