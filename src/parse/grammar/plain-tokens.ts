@@ -1,6 +1,7 @@
 // The short cut of the TypeScript engine, where there is no kernel. Like the kernel it has no errors: each function
 // gives the index after its token, or -1 to leave the token to `Content`, which holds the rules.
 import { Op } from '../../store/format/opcodes.js';
+import type { TokenListener } from '../input/token-listener.js';
 import { Ascii } from './ascii.js';
 import type { Content } from './content.js';
 import { indentEnd, indentOp } from './indentation.js';
@@ -115,7 +116,7 @@ function startTag(content: Content, bytes: Uint8Array, view: DataView, at: numbe
 }
 
 /** Inside an element of XML 1.0, reads plain text and plainly written tags until anything else comes. */
-export function readPlainTokens(content: Content): void {
+export function readPlainTokens(content: Content, log: TokenListener | undefined): void {
   const { scanner, encoder, entities } = content;
   const { limits } = scanner;
   if (content.open === undefined || (entities.dtd !== undefined && entities.dtd.elements.size > 0)) return;
@@ -128,6 +129,7 @@ export function readPlainTokens(content: Content): void {
   while (pos < limit && !encoder.isFull) {
     const { contentLength, chars } = encoder;
     let next: number;
+    log?.note(pos);
     if (bytes[pos] !== Ascii.Less) next = text(content, bytes, view, pos, limit);
     else if (bytes[pos + 1] === Ascii.Slash) next = endTag(content, bytes, view, pos, limit);
     else next = startTag(content, bytes, view, pos, limit);

@@ -4,6 +4,7 @@ import { instantiate, memoryFor } from '../../wasm/instantiate.js';
 import type { Counter, Tally } from '../errors/position.js';
 import type { Content } from '../grammar/content.js';
 import type { NameSymbol } from '../grammar/symbols.js';
+import type { TokenListener } from '../input/token-listener.js';
 import type { Settings } from '../options.js';
 import { Host } from './host.js';
 import { Address, Binding, Capacity, Frame, IdBit, Register, Table } from './layout.js';
@@ -59,18 +60,18 @@ export class Kernel implements Counter {
   }
 
   /** Reads as many tokens as it can, and returns whether there were any. */
-  run(content: Content): boolean {
+  run(content: Content, log: TokenListener | undefined): boolean {
     const { scanner, encoder } = content;
     const start = scanner.pos;
     if (start === scanner.end || !encoder.isInWorkspace) return false;
     if (encoder.names.serial !== this.#table) this.#beginSession(encoder.names.serial);
     if (start >= this.#windowEnd) this.#fillWindow(content);
-    this.#runInWindow(content);
+    this.#runInWindow(content, log);
     // A token that the window's end has cut short gets a second chance.
     const isCutShort = this.#windowEnd < scanner.end && 2 * scanner.pos > this.#windowStart + this.#windowEnd;
     if (isCutShort && !encoder.isFull && (content.open !== undefined || scanner.settings.fragment)) {
       this.#fillWindow(content);
-      this.#runInWindow(content);
+      this.#runInWindow(content, log);
     }
     if (this.#get(Register.IsFull) !== 0) this.#forgetKeys();
     return scanner.pos > start;
@@ -126,7 +127,7 @@ export class Kernel implements Counter {
     this.#exports.prepare(length);
   }
 
-  #runInWindow(content: Content): void {
+  #runInWindow(content: Content, log: TokenListener | undefined): void {
     const { scanner, encoder, bindings, open } = content;
     const { limits } = scanner;
     const origin = Address.Window - this.#windowStart;
@@ -144,9 +145,11 @@ export class Kernel implements Counter {
     this.#set(Register.Naming, scanner.naming === 0 ? 0 : Table.Unsplit);
     this.#set(Register.AttributeLimit, Math.min(Capacity.Attributes, limits.attributes));
     this.#set(Address.Frames + Frame.Id, open?.hasElementContent ? IdBit.ElementContent : 0);
+    this.#set(Register.Log, log === undefined ? 0 : Address.Log);
     this.#host.content = content;
     this.#exports.run();
     this.#host.content = undefined;
+    log?.noteAll(this.#words, Address.Log >> 2, this.#get(Register.Log) >> 2, Address.Structure, origin);
     scanner.pos = this.#get(Register.Input) - origin;
     encoder.structureLength = this.#get(Register.Structure) - Address.Structure;
     encoder.contentLength = this.#get(Register.Content) - Address.Content;

@@ -48,6 +48,8 @@ export const enum Register {
   Guess = 64,
   /** `Table.Unsplit` if namespaces are off, and otherwise 0. */
   Naming = 68,
+  /** The end of the log of tokens, or 0 if none is kept. */
+  Log = 72,
 }
 
 /** An element that the kernel opened in this run. The first frame stands for the element around them. */
@@ -129,5 +131,7 @@ export const enum Address {
   Content = Structure + (1 << 14),
   Tables = Content + (1 << 14) + Capacity.Window + Capacity.Slack,
   Keys = Tables + (Table.Count << (Capacity.TableBits + Entry.SizeBits)),
-  End = Keys + Capacity.KeyBytes + Capacity.Slack,
+  /** For each token, `Register.Structure` and `Register.Input` before it. Each writes a byte of structure at least. */
+  Log = Keys + Capacity.KeyBytes + Capacity.Slack,
+  End = Log + 8 * (1 << 13) + Capacity.Slack,
 }

@@ -25,10 +25,16 @@ export function run(): void {
   let at = get(Register.Input);
   set(Register.Top, Address.Frames);
   set(Register.Bindings, Address.Bindings);
+  let log = get(Register.Log);
   forgetGuess();
   while (get(Register.Structure) < get(Register.StructureLimit) && get(Register.Content) < get(Register.ContentLimit)) {
     const content = get(Register.Content);
     const surplus = get(Register.Surplus);
+    if (log !== 0) {
+      set(log, get(Register.Structure));
+      set(log + 4, at);
+      log += 8;
+    }
     const next = token(at);
     if (next === 0) {
       set(Register.Content, content);
@@ -39,4 +45,5 @@ export function run(): void {
     if (get(Register.Top) === get(Register.Floor)) break;
   }
   set(Register.Input, at);
+  set(Register.Log, log);
 }
