@@ -3,6 +3,9 @@ export const ENTRIES = {
   index: 'index',
   pipeline: 'pipeline/index',
   interop: 'interop/index',
+  'fast-xml-parser': 'interop/fast-xml-parser/index',
+  xml2js: 'interop/xml2js/index',
+  sax: 'interop/sax/drop-in/index',
   soap: 'soap/index',
   cache: 'cache/index',
 };

@@ -49,6 +49,11 @@ export function qname(written: string, uri: string = written.startsWith('xml:') 
   return name;
 }
 
+/** What the repair of an undeclared prefix binds it to. */
+export function placeholderNamespace(prefix: string): string {
+  return `urn:undeclared-prefix:${encodeURIComponent(prefix)}`;
+}
+
 /** Whether two names are the same, whatever their prefixes. */
 export function sameName(a: QName, b: QName): boolean {
   return a === b || (a.local === b.local && a.uri === b.uri);

@@ -14,7 +14,10 @@ function finish(parser: Parser, { fragment, context }: Settings): StreamBuffer {
 export function parse(input: XmlInput, options?: ParseOptions): StreamBuffer {
   warnOfUnknownOptions('parse', options, PARSE_OPTIONS);
   options?.signal?.throwIfAborted();
-  const settings = settingsOf(options);
+  return parseWith(input, settingsOf(options));
+}
+
+export function parseWith(input: XmlInput, settings: Settings): StreamBuffer {
   const parser = new Parser(settings);
   try {
     parser.write(input, true);

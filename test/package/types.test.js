@@ -1,6 +1,9 @@
 import { ENTRIES, useProject } from './project.js';
 
-const imports = ENTRIES.map((entry, i) => `export * as entry${i} from '${entry}';`).join('\n');
+// The stand-ins for sax and xml2js bring in Node's types, as those of the originals do. They have a test of their own.
+const imports = ENTRIES.filter((entry) => !/(sax|xml2js)$/.test(entry))
+  .map((entry, i) => `export * as entry${i} from '${entry}';`)
+  .join('\n');
 
 const project = useProject((fresh) => {
   fresh.addPackage('@types/node');

@@ -1,10 +1,18 @@
 import type { StreamBuffer } from '../../buffer/stream-buffer.js';
 import { clip, XmlError } from '../../model/error.js';
+import { warnOfUnknownOptions } from '../../model/options.js';
 import { TextFlags } from '../../model/receiver.js';
 import { ATTRIBUTE_ESCAPERS } from '../../write/escape.js';
 import { readDeclaration } from '../prolog.js';
 import { type ForeignAttribute, TagBuilder } from '../tag-builder.js';
-import { ATTRIBUTES_KEY, type FastXmlParserOptions, FXP_DEFAULTS } from './options.js';
+import {
+  ATTRIBUTES_KEY,
+  type FastXmlParserOptions,
+  type FxpSettings,
+  fxpSettings,
+  SHAPE_OPTIONS,
+  SOURCE_OPTIONS,
+} from './options.js';
 
 /** The options with which the ordered form was made. Only those that name its keys matter. */
 export interface FromFastXmlParserOptions extends FastXmlParserOptions {
@@ -53,9 +61,9 @@ function pseudoAttributes(attributes: readonly ForeignAttribute[]): string {
 
 class OrderedReader {
   readonly #builder = new TagBuilder();
-  readonly #options: FromFastXmlParserOptions;
+  readonly #options: FxpSettings;
 
-  constructor(options: FromFastXmlParserOptions) {
+  constructor(options: FxpSettings) {
     this.#options = options;
   }
 
@@ -83,7 +91,7 @@ class OrderedReader {
 
   /** Records a node. If it is an element, it is left open and its children are returned. */
   #node(node: OrderedNode): readonly unknown[] | undefined {
-    const { textNodeName = FXP_DEFAULTS.textNodeName, cdataPropName, commentPropName } = this.#options;
+    const { textNodeName, cdataPropName, commentPropName } = this.#options;
     const builder = this.#builder;
     const { key } = node;
     if (key === textNodeName) builder.text(stringOf(node.content, key));
@@ -106,7 +114,7 @@ class OrderedReader {
   }
 
   #attributes({ attributes }: OrderedNode): ForeignAttribute[] {
-    const { attributeNamePrefix: prefix = FXP_DEFAULTS.attributeNamePrefix } = this.#options;
+    const { attributeNamePrefix: prefix } = this.#options;
     return Object.entries(attributes).map(([key, value]) => ({
       written: key.startsWith(prefix) ? key.slice(prefix.length) : key,
       value: stringOf(value, key),
@@ -128,5 +136,6 @@ class OrderedReader {
  */
 export function fromFastXmlParser(ordered: readonly unknown[], options: FromFastXmlParserOptions = {}): StreamBuffer {
   if (!Array.isArray(ordered)) throw notOrdered('this is not an array');
-  return new OrderedReader(options).read(ordered);
+  warnOfUnknownOptions('fromFastXmlParser', options, SHAPE_OPTIONS, SOURCE_OPTIONS);
+  return new OrderedReader(fxpSettings(options)).read(ordered);
 }

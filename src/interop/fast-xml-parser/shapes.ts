@@ -1,17 +1,19 @@
 // The two shapes of fast-xml-parser's result.
 import { put } from '../../write/object/object-keys.js';
 import { ATTRIBUTES_KEY, type FxpSettings } from './options.js';
-import type { FxpScalar } from './values.js';
 
 export type FxpObject = Record<string, unknown>;
 
-/** Takes elements and values in document order. A processing instruction comes as an element. */
+/** Takes elements and values in document order. Instructions, comments and CDATA may come as elements. */
 export interface FxpShape {
   start(name: string, attributes: FxpObject | undefined): void;
-  value(value: FxpScalar): void;
+  value(value: unknown): void;
   end(): void;
   result(): unknown;
 }
+
+/** For what `updateTag` leaves out. */
+export const NO_SHAPE: FxpShape = { start() {}, value() {}, end() {}, result() {} };
 
 /** With `preserveOrder`: a list of nodes for each element. */
 export class OrderedShape implements FxpShape {
@@ -31,7 +33,7 @@ export class OrderedShape implements FxpShape {
     this.#nodes = children;
   }
 
-  value(value: FxpScalar): void {
+  value(value: unknown): void {
     this.#add(this.#textKey, value);
   }
 
@@ -58,7 +60,7 @@ interface Level {
   readonly jPath: string;
   readonly attributes: FxpObject | undefined;
   children: FxpObject | undefined;
-  text: FxpScalar | undefined;
+  text: unknown;
 }
 
 /** The default: one object for each element, with repeated children in arrays. */
@@ -73,44 +75,46 @@ export class CompactShape implements FxpShape {
     this.#isArray = settings.isArray as never;
   }
 
-  start(name: string, given: FxpObject | undefined): void {
-    const { isArray, attributesGroupName } = this.#settings;
+  start(name: string, attributes: FxpObject | undefined): void {
     const parent = this.#level;
-    const jPath = isArray === undefined || parent.parent === undefined ? name : `${parent.jPath}.${name}`;
-    const attributes = given !== undefined && attributesGroupName ? { [attributesGroupName]: given } : given;
+    const jPath = this.#isArray === undefined || parent.parent === undefined ? name : `${parent.jPath}.${name}`;
     this.#level = { parent, name, jPath, attributes, children: undefined, text: undefined };
   }
 
-  value(value: FxpScalar): void {
+  value(value: unknown): void {
     const level = this.#level;
     level.text = level.text === undefined ? value : `${level.text}${value}`;
   }
 
   end(): void {
-    const { name, jPath, parent, children } = this.#level;
+    const { name, jPath, parent, children, text } = this.#level;
     const value = this.#valueOf(this.#level);
     this.#level = parent as Level;
     this.#level.children ??= {};
     const siblings = this.#level.children;
     if (!Object.hasOwn(siblings, name)) {
-      const isList = this.#isArray?.(name, jPath, children === undefined);
+      const isList = this.#isArray?.(name, jPath, children === undefined && text !== null && !Number.isNaN(text));
       put(siblings, name, isList ? [value] : value);
-    } else if (Array.isArray(siblings[name])) {
-      siblings[name].push(value);
-    } else {
-      siblings[name] = [siblings[name], value];
+      return;
     }
+    const earlier = siblings[name];
+    if (Array.isArray(earlier)) earlier.push(value);
+    else siblings[name] = [earlier, value];
   }
 
   result(): unknown {
     return this.#valueOf(this.#level);
   }
 
-  #valueOf({ children, attributes, jPath, text = '' }: Level): unknown {
-    if (children === undefined && attributes === undefined) return text;
-    const { textNodeName, attributeNamePrefix: prefix, isArray } = this.#settings;
+  #valueOf({ parent, children, attributes, jPath, text = '' }: Level): unknown {
+    const { textNodeName, attributeNamePrefix: prefix, isArray, alwaysCreateTextNode } = this.#settings;
+    const hasText = text !== '' || (alwaysCreateTextNode && children === undefined && parent !== undefined);
+    if (children === undefined) {
+      if (attributes === undefined && !alwaysCreateTextNode) return text;
+      if (!hasText && isArray === undefined) return attributes;
+    }
     const object = children ?? {};
-    if (text !== '') put(object, textNodeName, text);
+    if (hasText) put(object, textNodeName, text);
     if (attributes === undefined) return object;
     for (const key of Object.keys(attributes)) {
       const isList = isArray?.(key, `${jPath}.${key.startsWith(prefix) ? key.slice(prefix.length) : key}`, true, true);

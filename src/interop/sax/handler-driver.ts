@@ -1,3 +1,4 @@
+import type { Binding } from '../../model/context/scope.js';
 import type { Doctype } from '../../model/doctype.js';
 import { TextFlags } from '../../model/receiver.js';
 import { Cursor, Event } from '../../store/format/cursor.js';
@@ -7,7 +8,7 @@ import { WrittenAttributes } from '../written-attributes.js';
 import type { SaxesParser, SaxParser, SaxTag } from './sax-parsers.js';
 
 /** A doctype as its source had it, if it was parsed. */
-function sourceOf(doctype: Doctype): string {
+export function sourceOf(doctype: Doctype): string {
   const { header, internalSubset } = doctype;
   if (header === undefined) return doctypeText(doctype);
   return `<!DOCTYPE${header}${internalSubset === undefined ? '' : `[${internalSubset}]`}>`;
@@ -19,67 +20,88 @@ function sourceOf(doctype: Doctype): string {
  */
 export abstract class HandlerDriver<Parser extends SaxParser | SaxesParser> {
   protected readonly parser: Parser;
-  protected readonly cursor: Cursor;
+  protected cursor!: Cursor;
   /** The parser's list of open tags. It is held here, since a handler that closes the parser replaces it there. */
   protected readonly tags: SaxTag[];
-  protected readonly attributes = new WrittenAttributes();
+  protected readonly attributes = new WrittenAttributes((binding) => this.wantsDeclaration(binding));
   /** Both libraries report text only once the next markup has begun. */
   protected text = '';
-  readonly #range: Range;
+  /** Neither reports white space at the very start. */
+  protected hasBegun = false;
+  /** How many pieces of markup have begun, not counting those in entities. */
+  protected markups = 0;
+  protected entityDepth = 0;
+  /** Ends `read` after the current event. */
+  protected isStopped = false;
 
-  constructor(range: Range, parser: Parser) {
+  constructor(parser: Parser) {
     this.parser = parser;
     this.tags = parser.tags;
-    this.cursor = new Cursor(range);
-    this.#range = range;
   }
 
-  run(): void {
-    const { cursor, parser } = this;
-    const declaration = this.#range.document?.declaration;
-    if (declaration !== undefined) parser.write(`<?xml ${declaration}?>`);
-    let event = cursor.next();
-    // Neither reports white space at the very start.
-    while (event === Event.Space && declaration === undefined) event = cursor.next();
-    for (; event !== Event.None; event = cursor.next()) {
-      if (event === Event.Text && (cursor.flags & TextFlags.CDATA) === 0) this.text += cursor.value;
-      else this.#markup(event);
-    }
+  /** Does what `write(xml).close()` would. */
+  replay(range: Range): void {
+    const declaration = range.document?.declaration;
+    if (declaration !== undefined) this.parser.write(`<?xml ${declaration}?>`);
+    this.hasBegun = declaration !== undefined;
+    this.read(new Cursor(range));
     this.flushText();
     this.close();
   }
 
+  /** Fires the handlers for as many events as the cursor has. */
+  protected read(cursor: Cursor): void {
+    this.cursor = cursor;
+    while (!this.isStopped) {
+      const event = cursor.next();
+      if (event === Event.None) return;
+      if (event === Event.Text && (cursor.flags & TextFlags.CDATA) === 0) this.addText(cursor.value);
+      else this.#other(event);
+    }
+  }
+
+  protected addText(text: string): void {
+    this.text += text;
+  }
+
+  /** The parser reads the doctype for itself, since what it reports from inside one differs from version to version. */
+  protected doctype(doctype: Doctype): void {
+    this.flushText();
+    this.parser.write(sourceOf(doctype));
+  }
+
+  /** Whether a tag shows a declaration that it inherited, or that a repair made. */
+  protected abstract wantsDeclaration(binding: Binding): boolean;
   protected abstract flushText(): void;
   protected abstract startElement(): void;
   protected abstract endElement(): void;
   protected abstract cdata(value: string): void;
   protected abstract comment(value: string): void;
   protected abstract instruction(target: string, body: string): void;
+  protected abstract unreadEntity(name: string): void;
   protected abstract moveTo(line: number, column: number): void;
   protected abstract close(): void;
 
-  #markup(event: Event): void {
+  #other(event: Event): void {
     const { cursor, parser } = this;
     if (cursor.line !== undefined && parser.trackPosition) this.moveTo(cursor.line, cursor.column as number);
+    if (event === Event.Space) this.text += this.hasBegun ? cursor.value : '';
+    else if (event === Event.Binary) this.text += cursor.base64;
+    else if (event === Event.SkippedEntity) this.unreadEntity(cursor.value);
+    else if (event === Event.StartEntity) this.entityDepth++;
+    else if (event === Event.EndEntity) this.entityDepth--;
+    else this.#markup(event);
+  }
+
+  #markup(event: Event): void {
+    const { cursor } = this;
+    this.hasBegun = true;
+    if (this.entityDepth === 0 && !(event === Event.EndElement && this.tags.at(-1)?.isSelfClosing)) this.markups++;
     if (event === Event.StartElement) this.startElement();
     else if (event === Event.EndElement) this.endElement();
     else if (event === Event.Text) this.cdata(cursor.value);
-    else if (event === Event.Space) this.text += cursor.value;
-    else if (event === Event.Binary) this.text += cursor.base64;
     else if (event === Event.Comment) this.comment(cursor.value);
     else if (event === Event.Instruction) this.instruction(cursor.target, cursor.value);
-    else if (event === Event.SkippedEntity) this.#skippedEntity(cursor.value);
-    else if (event === Event.Doctype) this.#doctype(cursor.doctype);
-  }
-
-  #skippedEntity(name: string): void {
-    const known = this.parser.ENTITIES[name];
-    this.text += typeof known === 'string' ? known : `&${name};`;
-  }
-
-  /** The parser reads the doctype for itself, since what it reports from inside one differs from version to version. */
-  #doctype(doctype: Doctype): void {
-    this.flushText();
-    this.parser.write(sourceOf(doctype));
+    else if (event === Event.Doctype) this.doctype(cursor.doctype);
   }
 }

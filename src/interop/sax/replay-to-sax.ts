@@ -9,6 +9,6 @@ import { SaxesDriver } from './saxes-driver.js';
  */
 export function replayToSax(buffer: StreamBuffer, parser: SaxLike): void {
   const range = rangeOf(buffer);
-  const driver = isSaxes(parser) ? new SaxesDriver(range, parser) : new SaxDriver(range, saxParserOf(parser));
-  driver.run();
+  const driver = isSaxes(parser) ? new SaxesDriver(parser) : new SaxDriver(saxParserOf(parser));
+  driver.replay(range);
 }

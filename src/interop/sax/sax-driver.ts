@@ -1,23 +1,88 @@
+import { rangeOf } from '../../buffer/stream-buffer.js';
+import type { Binding } from '../../model/context/scope.js';
+import { clip, XmlError } from '../../model/error.js';
+import { bindingFault } from '../../model/name.js';
 import { localOf, prefixOf } from '../../model/written-names.js';
+import { parseWith } from '../../parse/parse.js';
+import { Cursor } from '../../store/format/cursor.js';
 import type { Range } from '../../store/store.js';
 import { put } from '../../write/object/object-keys.js';
 import { writeString } from '../../write/range-writer.js';
+import { entityIn } from '../html4-entities.js';
+import { LookupSettings, MARK, marked, resolveMarks } from '../lookup-settings.js';
+import { isRepair } from '../written-attributes.js';
 import { HandlerDriver } from './handler-driver.js';
 import type { SaxAttribute, SaxParser, SaxTag } from './sax-parsers.js';
+import { Part } from './source-position.js';
 
 /** Fires the handlers of a sax parser, and keeps its `tag` and `tags` as they are during a parse. */
 export class SaxDriver extends HandlerDriver<SaxParser> {
-  readonly #isDocument: boolean;
+  /** How far into its markup sax would be at the current event: a `Part`, or the index of an attribute. */
+  protected part: number = Part.End;
+  /** Whether values may have references, each as its name between two marks. */
+  protected hasMarks = false;
+  #isDocument = false;
+  #expansions = 0;
+  #expansionDepth = 0;
   readonly #hasNamespaces: boolean;
   readonly #tidies: boolean;
   /** A loose parser takes all that follows the root for text. */
   #isPastLooseRoot = false;
 
-  constructor(range: Range, parser: SaxParser) {
-    super(range, parser);
-    this.#isDocument = range.document !== undefined;
+  constructor(parser: SaxParser) {
+    super(parser);
     this.#hasNamespaces = Boolean(parser.opt.xmlns);
     this.#tidies = Boolean(parser.opt.trim || parser.opt.normalize);
+  }
+
+  override replay(range: Range): void {
+    this.#isDocument = range.document !== undefined;
+    super.replay(range);
+  }
+
+  /** Leaves a reference to be looked up with its event, since the handlers before that may add to `ENTITIES`. */
+  protected mark(name: string): string {
+    this.hasMarks = true;
+    return marked(name);
+  }
+
+  /** Reports a fault as sax does, and goes on. */
+  protected fail(reason: string, cause?: unknown): void {
+    const { parser } = this;
+    this.flushText();
+    const place = parser.trackPosition ? `\nLine: ${parser.line}\nColumn: ${parser.column}\nChar: ${parser.c}` : '';
+    parser.error = new Error(reason + place, cause === undefined ? undefined : { cause });
+    parser.onerror?.(parser.error);
+  }
+
+  /** The text for a reference that nothing defines. */
+  protected unknownEntity(name: string): string {
+    return `&${name};`;
+  }
+
+  protected override addText(text: string): void {
+    if (!this.hasMarks || !text.includes(MARK)) {
+      this.text += text;
+      return;
+    }
+    for (const [i, piece] of text.split(MARK).entries()) {
+      if (i % 2 === 0) this.text += piece;
+      else this.unreadEntity(piece);
+    }
+  }
+
+  protected unreadEntity(name: string): void {
+    const known = entityIn(this.parser.ENTITIES, name);
+    if (known !== undefined && this.#isMarkup(known)) {
+      this.#expand(name, known, (cursor) => this.read(cursor));
+    } else {
+      const text = known ?? this.unknownEntity(name);
+      this.text += text;
+    }
+  }
+
+  protected wantsDeclaration(binding: Binding): boolean {
+    return this.#hasNamespaces || !isRepair(binding);
   }
 
   protected flushText(): void {
@@ -32,11 +97,15 @@ export class SaxDriver extends HandlerDriver<SaxParser> {
     const name = this.#cased(cursor.element.qname);
     const tag: SaxTag = this.#hasNamespaces ? { name, attributes: {}, ns: this.#outerNs() } : { name, attributes: {} };
     parser.tag = tag;
+    this.part = Part.Opening;
     this.flushText();
     parser.onopentagstart?.(tag);
     this.attributes.read(cursor);
+    if (this.hasMarks) this.#resolveValues();
+    this.part = Part.End;
     if (this.#hasNamespaces) this.#namespacedAttributes(tag);
     else this.#plainAttributes(tag);
+    this.part = Part.End;
     tag.isSelfClosing = cursor.isSelfClosing;
     this.tags.push(tag);
     parser.onopentag?.(tag);
@@ -57,8 +126,10 @@ export class SaxDriver extends HandlerDriver<SaxParser> {
   }
 
   protected cdata(value: string): void {
+    this.part = Part.Opening;
     this.flushText();
     this.parser.onopencdata?.(undefined);
+    this.part = Part.End;
     if (value !== '') this.parser.oncdata?.(value);
     this.parser.onclosecdata?.(undefined);
   }
@@ -68,8 +139,10 @@ export class SaxDriver extends HandlerDriver<SaxParser> {
     if (this.#isPastLooseRoot) {
       this.text += `<!--${value}-->`;
     } else if (comment !== '') {
+      this.part = Part.Opening;
       this.flushText();
       this.parser.oncomment?.(comment);
+      this.part = Part.End;
     }
   }
 
@@ -117,6 +190,7 @@ export class SaxDriver extends HandlerDriver<SaxParser> {
       const name = this.#cased(names[i]);
       if (this.#isRepeat(tag, name)) continue;
       put(tag.attributes, name, values[i]);
+      this.part = i;
       this.parser.onattribute?.({ name, value: values[i] });
     }
   }
@@ -134,6 +208,7 @@ export class SaxDriver extends HandlerDriver<SaxParser> {
       const prefix = isDefault ? name : prefixOf(name);
       const local = isDefault ? '' : localOf(name);
       if (prefix === 'xmlns') {
+        if (local === 'xml' && bindingFault(local, values[i])) this.fail(bindingFault(local, values[i]) as string);
         if (ns === outer) ns = Object.create(outer);
         ns[local] = values[i];
       }
@@ -144,12 +219,76 @@ export class SaxDriver extends HandlerDriver<SaxParser> {
     tag.ns = ns;
     tag.prefix = prefixOf(tag.name);
     tag.local = localOf(tag.name);
-    tag.uri = ns[tag.prefix] || tag.prefix;
+    tag.uri = ns[tag.prefix] || this.#unbound(tag.prefix, tag.name);
     if (ns !== outer) for (const [prefix, uri] of Object.entries(ns)) this.parser.onopennamespace?.({ prefix, uri });
     for (const attribute of list) {
-      if (attribute.prefix !== '') attribute.uri = ns[attribute.prefix] || attribute.prefix;
+      if (attribute.prefix !== '') attribute.uri = ns[attribute.prefix] || this.#unbound(attribute.prefix);
       this.parser.onattribute?.(attribute);
     }
+  }
+
+  /** Such a prefix stands for itself. */
+  #unbound(prefix: string, shown = prefix): string {
+    if (prefix !== '' && this.parser.strict) this.fail(`Unbound namespace prefix: ${JSON.stringify(shown)}`);
+    return prefix;
+  }
+
+  #isMarkup(text: string): boolean {
+    return Boolean(this.parser.opt.unparsedEntities) && text.length > 1 && /[<&]/.test(text);
+  }
+
+  #resolveValues(): void {
+    const { values, length } = this.attributes;
+    for (let i = 0; i < length; i++) values[i] = this.#resolved(values[i]);
+  }
+
+  #resolved(value: string): string {
+    return resolveMarks(value, (name) => {
+      let text = entityIn(this.parser.ENTITIES, name) ?? this.unknownEntity(name);
+      if (text !== `&${name};` && this.#isMarkup(text)) {
+        this.#expand(name, text.replaceAll('<', '&lt;'), (cursor) => {
+          text = this.#resolved(cursor.readText());
+        });
+      }
+      return text;
+    });
+  }
+
+  /** With `unparsedEntities`, the text of an entity is XML. The limits and their defaults are sax's. */
+  #expand(name: string, xml: string, read: (cursor: Cursor) => void): void {
+    const { maxEntityCount, maxEntityDepth } = this.parser.opt;
+    const isTooMany = ++this.#expansions > (maxEntityCount || 512);
+    if (isTooMany || this.#expansionDepth >= (maxEntityDepth || 4)) {
+      const what = isTooMany ? 'count' : 'depth';
+      this.#abort(`Parsed entity ${what} exceeds max entity ${what}`);
+    }
+    const outer = this.cursor;
+    const cursor = this.#cursorOver(name, xml);
+    this.#expansionDepth++;
+    this.entityDepth++;
+    try {
+      read(cursor);
+    } finally {
+      this.#expansionDepth--;
+      this.entityDepth--;
+      this.cursor = outer;
+    }
+  }
+
+  #cursorOver(name: string, xml: string): Cursor {
+    const settings = new LookupSettings({ fragment: true, xmlns: false }, (inner) => this.mark(inner));
+    try {
+      return new Cursor(rangeOf(parseWith(xml, settings)));
+    } catch (error) {
+      if (!(error instanceof XmlError)) throw error;
+      this.#abort(`In the entity "${clip(name)}": ${error.reason}`, error);
+    }
+  }
+
+  /** Reports a fault, and throws it even if a handler has resumed. */
+  #abort(reason: string, cause?: unknown): never {
+    this.fail(reason, cause);
+    throw this.parser.error ?? new Error(reason);
   }
 
   /** A loose parser hands over the content of a script element unparsed. */

@@ -1,4 +1,5 @@
 // The shapes of sax and saxes, as far as the adapters touch them. Neither library is imported, not even for its types.
+import type { XmlVersion } from '../../model/chars.js';
 
 /** A parser from `sax.parser()`, a stream from `sax.createStream()`, or a `SaxesParser`. */
 export interface SaxLike {
@@ -38,12 +39,25 @@ interface CommonParser extends SaxLike {
 }
 
 export interface SaxParser extends CommonParser {
-  readonly opt: { xmlns?: boolean; trim?: boolean; normalize?: boolean };
+  readonly opt: {
+    xmlns?: boolean;
+    trim?: boolean;
+    normalize?: boolean;
+    unparsedEntities?: boolean;
+    maxEntityCount?: number;
+    maxEntityDepth?: number;
+    maxTagDepth?: number;
+  };
+  /** The character that was read last. */
+  readonly c: string;
+  error: Error | null;
+  onerror: Handler<Error>;
+  ondoctype: Handler<string>;
   readonly strict: boolean;
   readonly noscript: boolean;
   readonly looseCase: 'toLowerCase' | 'toUpperCase';
   /** The doctype's text so far, while it is being read. */
-  readonly doctype: string | true;
+  doctype: string | true;
   ontext: Handler<string>;
   oncomment: Handler<string>;
   onscript: Handler<string>;
@@ -66,7 +80,15 @@ interface SaxStream extends SaxLike {
 }
 
 export interface SaxesParser extends CommonParser {
-  readonly opt: { xmlns?: boolean; fragment?: boolean; additionalNamespaces?: Record<string, string> };
+  readonly opt: {
+    xmlns?: boolean;
+    fragment?: boolean;
+    additionalNamespaces?: Record<string, string>;
+    defaultXMLVersion?: XmlVersion;
+    forceXMLVersion?: boolean;
+  };
+  resolve(prefix: string): string | undefined;
+  fail(message: string): unknown;
   readonly xmlDecl: Record<string, string | undefined>;
   sawRoot: boolean;
   /** Where `resolve` looks first. */

@@ -1,10 +1,46 @@
+import type { Binding } from '../../model/context/scope.js';
 import { XMLNS_NAMESPACE } from '../../model/name.js';
 import { localOf, prefixOf } from '../../model/written-names.js';
+import type { Range } from '../../store/store.js';
+import { writeString } from '../../write/range-writer.js';
+import { refusal } from '../refusal.js';
+import { isRepair } from '../written-attributes.js';
 import { HandlerDriver } from './handler-driver.js';
 import type { SaxAttribute, SaxesParser, SaxTag } from './sax-parsers.js';
 
+/** Characters that the two versions of XML read differently. */
+const VERSION_DEPENDENT = /[\x7F-\x9F\u2028]/;
+
 /** Fires the handlers of a saxes parser, and keeps its `resolve` working meanwhile. */
 export class SaxesDriver extends HandlerDriver<SaxesParser> {
+  /** The buffer was read by the rules of its own version, so another can be honoured only where the two agree. */
+  override replay(range: Range): void {
+    const { forceXMLVersion, defaultXMLVersion } = this.parser.opt;
+    const { version } = range.store;
+    const applies = forceXMLVersion || range.document?.declaration === undefined;
+    if (applies && defaultXMLVersion !== undefined && defaultXMLVersion !== version) {
+      if (version === '1.1' || VERSION_DEPENDENT.test(writeString(range, {}))) {
+        throw refusal(
+          forceXMLVersion ? '"forceXMLVersion"' : '"defaultXMLVersion"',
+          `This buffer was read as XML ${version}. Declare version ${defaultXMLVersion} in the text that you parse.`,
+        );
+      }
+    }
+    super.replay(range);
+  }
+
+  /** What `additionalNamespaces` or `resolvePrefix` supplies needs no declaration. */
+  protected wantsDeclaration(binding: Binding): boolean {
+    if (!this.parser.opt.xmlns) return !isRepair(binding);
+    const known = this.parser.resolve(binding.prefix);
+    return isRepair(binding) ? known === undefined : known !== binding.uri;
+  }
+
+  protected unreadEntity(name: string): void {
+    const known = this.parser.ENTITIES[name];
+    this.text += typeof known === 'string' ? known : `&${name};`;
+  }
+
   protected flushText(): void {
     const { text } = this;
     this.text = '';
@@ -74,7 +110,6 @@ export class SaxesDriver extends HandlerDriver<SaxesParser> {
 
   #namespacedAttributes(tag: SaxTag, ns: Record<string, string>): void {
     const { names, values, length } = this.attributes;
-    const { element, scope } = this.cursor;
     for (let i = 0; i < length; i++) {
       const name = names[i];
       const prefix = prefixOf(name);
@@ -83,13 +118,21 @@ export class SaxesDriver extends HandlerDriver<SaxesParser> {
       if (name === 'xmlns' || prefix === 'xmlns') {
         ns[prefix === '' ? '' : localOf(name)] = values[i].trim();
         attribute.uri = XMLNS_NAMESPACE;
-      } else {
-        attribute.uri = prefix === '' ? '' : scope.resolve(prefix)?.trim();
       }
       tag.attributes[name] = attribute;
     }
-    tag.prefix = element.prefix;
-    tag.local = element.local;
-    tag.uri = element.uri.trim();
+    tag.prefix = prefixOf(tag.name);
+    tag.local = localOf(tag.name);
+    tag.uri = this.#resolve(tag.prefix);
+    for (let i = 0; i < length; i++) {
+      const attribute = tag.attributes[names[i]] as SaxAttribute;
+      attribute.uri ??= attribute.prefix ? this.#resolve(attribute.prefix) : '';
+    }
+  }
+
+  #resolve(prefix: string): string {
+    const uri = this.parser.resolve(prefix);
+    if (!uri && prefix !== '') this.parser.fail(`unbound namespace prefix: ${JSON.stringify(prefix)}.`);
+    return uri || prefix;
   }
 }

@@ -1,7 +1,15 @@
 import type { AttributeDetails } from '../../model/attributes.js';
 import type { Binding, NamespaceScope } from '../../model/context/scope.js';
 import { clip } from '../../model/error.js';
-import { bindingFault, describeName, makeName, type QName, unsplitName, XMLNS_NAMESPACE } from '../../model/name.js';
+import {
+  bindingFault,
+  describeName,
+  makeName,
+  placeholderNamespace,
+  type QName,
+  unsplitName,
+  XMLNS_NAMESPACE,
+} from '../../model/name.js';
 import { Op } from '../../store/format/opcodes.js';
 import { declarationOf } from '../../store/names.js';
 import { encodeUtf8 } from '../../store/utf8.js';
@@ -13,9 +21,6 @@ import type { Entities } from './entities.js';
 import { LONG_RUN, type Scanner } from './scanner.js';
 import { type NameSymbol, symbolAt, Use } from './symbols.js';
 import type { Values } from './values.js';
-
-/** The repair binds an undeclared prefix to this, followed by the prefix. */
-const PLACEHOLDER_NAMESPACE = 'urn:undeclared-prefix:';
 
 /** V8 hashes a longer string by its length alone, so many such namespace names would take quadratic time. */
 const MAX_HASHED_LENGTH = 16_383;
@@ -263,7 +268,7 @@ export class TagReader {
     const reason = `The prefix "${clip(prefix)}" of "${clip(qname)}" is not declared`;
     this.#scanner.repair('undeclared-prefixes', 'undeclared-prefix', reason, at);
     if (this.#declarations?.has(prefix)) this.#hasRebound = true;
-    this.#bind({ prefix, uri: PLACEHOLDER_NAMESPACE + encodeURIComponent(prefix) });
+    this.#bind({ prefix, uri: placeholderNamespace(prefix) });
   }
 
   #dropReplacedDeclarations(): void {

@@ -1,0 +1,1 @@
+export { EventEmitter as Stream } from '../../emitter-web.js';
