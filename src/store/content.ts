@@ -1,6 +1,6 @@
 import { NodeBuffer } from '../model/bytes.js';
-import { XmlError } from '../model/error.js';
 import { widen } from '../wasm/unicode/unicode.js';
+import { corrupt } from './corrupt.js';
 import { BlockSize } from './format/opcodes.js';
 import { hotTextOf, noteDecoding } from './hot-text.js';
 import type { Block } from './store.js';
@@ -72,9 +72,4 @@ export function byteOffsetOf(block: Block, char: number): number {
   knownOffset = Math.min(skipUnits(block.bytes, knownOffset, char - knownChar), block.size);
   knownChar = char;
   return knownOffset;
-}
-
-/** The error for stored bytes that no encoder wrote. */
-export function corrupt(why: string): XmlError {
-  return new XmlError('corrupt-buffer', `The stored buffer is damaged: ${why}`);
 }

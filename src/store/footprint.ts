@@ -1,7 +1,7 @@
 import { sizeOfString } from '../model/chars.js';
 import { NamespaceScope } from '../model/context/scope.js';
 import type { QName } from '../model/name.js';
-import type { Block, Range } from './store.js';
+import { Block, type Range } from './store.js';
 
 // What V8 on a 64-bit machine spends on the objects around the bytes.
 /** The public object, its range, its store and the document's information. */
@@ -64,9 +64,10 @@ function ownFootprintOf(range: Range): Footprint {
     if (attachment instanceof NamespaceScope) {
       footprint.names += attachment.size(seen);
     } else {
-      footprint.binary += (attachment as Uint8Array).length;
-      footprint.overhead += VIEW_BYTES;
-      hold(attachment as Uint8Array);
+      const bytes = attachment instanceof Block ? attachment.stored : (attachment as Uint8Array);
+      footprint.binary += bytes.length;
+      footprint.overhead += attachment instanceof Block ? BLOCK_BYTES : VIEW_BYTES;
+      hold(bytes);
     }
   }
   for (const table of tablesOf(range)) footprint.names += ARRAY_BYTES + SLOT_BYTES * table.length;

@@ -23,6 +23,8 @@ export function hotTextOf(block: Block): string | undefined {
 
 /** Notes that a block had to be decoded, and keeps the text if that happens often. */
 export function noteDecoding(block: Block, text: string, bytesPerChar: number): void {
+  // Whoever compressed it prefers memory to time.
+  if (block.isPacked) return;
   if (block.decodings < DECODINGS_WHEN_HOT && ++block.decodings < DECODINGS_WHEN_HOT) return;
   const size = ENTRY_BYTES + bytesPerChar * text.length;
   if (bytes + size > MAX_BYTES) {

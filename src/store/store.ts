@@ -2,8 +2,10 @@ import { ownString, type XmlVersion } from '../model/chars.js';
 import { NamespaceScope } from '../model/context/scope.js';
 import type { QName } from '../model/name.js';
 import type { DocumentInfo } from '../model/receiver.js';
+import { expanded } from './compact/scratch.js';
 
 const NO_BYTES = new Uint8Array(0);
+const NO_NAMES: QName[] = [];
 const NO_SPANS: Span[] = [];
 const NO_ATTACHMENTS: unknown[] = [];
 
@@ -47,9 +49,20 @@ export class Block {
     this.names = names;
   }
 
+  /** Binary content as a block with no structure, so that it can be compressed as one. */
+  static of(bytes: Uint8Array): Block {
+    const block = new Block(NO_NAMES);
+    block.bytes = bytes;
+    return block;
+  }
+
+  get isPacked(): boolean {
+    return this.stored.length < this.size;
+  }
+
   /** The structure and the content, which never change. A compressed block is expanded for this, so ask once a visit. */
   get bytes(): Uint8Array {
-    return this.stored;
+    return this.isPacked ? expanded(this.serial, this.stored, this.size) : this.stored;
   }
 
   set bytes(bytes: Uint8Array) {
@@ -103,6 +116,8 @@ export class Store {
   hasXmlNames = false;
   /** Whether it may have names that only content which was edited away used. The stored form must not show them. */
   hasSpareNames = false;
+  /** Whether `compact()` made it. Its binary attachments are then blocks, and its stored form is compressed. */
+  isCompact = false;
 
   constructor(first: Block) {
     this.first = first;
@@ -113,6 +128,15 @@ export class Store {
     if (this.attachments === NO_ATTACHMENTS) this.attachments = [];
     return this.attachments.push(value) - 1;
   }
+}
+
+export function isBinary(attachment: unknown): boolean {
+  return !(attachment instanceof NamespaceScope);
+}
+
+/** The bytes of a binary attachment, expanded if need be. */
+export function binaryOf(attachment: unknown): Uint8Array {
+  return attachment instanceof Block ? attachment.bytes : (attachment as Uint8Array);
 }
 
 export const enum Extent {

@@ -124,7 +124,7 @@ test('skip and mark do not read a large subtree', () => {
   const buffer = parse(`<r><big>${'<i>text</i>'.repeat(20_000)}</big><after/></r>`);
   let hidden = 0;
   for (let part = rangeOf(buffer).store.first.next; part.next !== undefined; part = part.next, hidden++) {
-    part.stored = undefined;
+    part.bytes = new Uint8Array(0);
   }
   expect(hidden).toBeGreaterThan(3);
   const reader = readerAt(buffer, 'big');

@@ -82,8 +82,8 @@ describe.each(['document', 'mark', 'forest'])('damage to the golden %s', (name) 
 
 test('a newer version, XML and other values each get their own explanation', () => {
   const newer = readGolden('mark');
-  newer[4] = 2;
-  expect(xmlErrorOf(() => fromBinary(newer)).reason).toMatch(/version 2, newer .*upgrade/);
+  newer[4] = 3;
+  expect(xmlErrorOf(() => fromBinary(newer)).reason).toMatch(/version 3, newer .*upgrade/);
   expect(xmlErrorOf(() => fromBinary(Buffer.from('<a>text</a>'))).reason).toContain('look like XML');
   expect(() => fromBinary('text')).toThrow('needs the bytes');
 });

@@ -3,7 +3,7 @@ import { checksum } from '../../src/store/stored/checksum.js';
 
 const HEADER = 32;
 
-function words(...numbers) {
+export function words(...numbers) {
   const bytes = Buffer.alloc(4 * numbers.length);
   for (const [i, number] of numbers.entries()) bytes.writeUInt32LE(number >>> 0, 4 * i);
   return bytes;
@@ -17,6 +17,7 @@ export function takeApart(stored) {
   const bytes = Buffer.from(stored);
   const tablesStart = bytes.length - bytes.readUInt32LE(16);
   return {
+    version: bytes.readUInt32LE(4),
     blocks: bytes.readUInt32LE(24),
     systemId: bytes.readUInt32LE(28),
     body: bytes.subarray(HEADER, tablesStart),
@@ -24,10 +25,10 @@ export function takeApart(stored) {
   };
 }
 
-export function assemble({ blocks = 1, systemId = 0, body, tables }) {
+export function assemble({ version = 1, blocks = 1, systemId = 0, body, tables }) {
   const length = HEADER + body.length + tables.length;
   const covered = Buffer.concat([words(length, tables.length, sumOf(tables), blocks, systemId), body]);
-  return Buffer.concat([Buffer.from('\x89XBF', 'latin1'), words(1, sumOf(covered)), covered, tables]);
+  return Buffer.concat([Buffer.from('\x89XBF', 'latin1'), words(version, sumOf(covered)), covered, tables]);
 }
 
 /** One stored block. */

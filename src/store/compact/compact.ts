@@ -1,6 +1,5 @@
-import { NamespaceScope } from '../../model/context/scope.js';
-import { copyRange } from '../format/copy.js';
-import { Block, Extent, type Range, Span, Store, wholeOf } from '../store.js';
+import { wholeStoreOf } from '../format/copy.js';
+import { Block, Extent, isBinary, type Range, Span, Store, wholeOf } from '../store.js';
 import { MAX_EXPANDED_STRUCTURE, pack } from './packing.js';
 
 /** Whether a block may be stored in so few bytes. Each element that it leaves open costs a reader an object. */
@@ -21,14 +20,14 @@ function compactBlock(block: Block): Block {
 }
 
 function compactAttachment(value: unknown): unknown {
-  if (value instanceof NamespaceScope) return value;
+  if (!isBinary(value)) return value;
   return compactBlock(value instanceof Block ? value : Block.of(value as Uint8Array));
 }
 
 /** The same events in a store whose blocks and binary content are compressed. */
 export function compactRange(source: Range): Range {
   if (source.extent === Extent.Whole && source.store.isCompact) return source;
-  const { store, context } = source.extent === Extent.Whole ? source : copyRange(source);
+  const { store, context } = wholeStoreOf(source);
   const twins = new Map<Block | undefined, Block>();
   for (let block: Block | undefined = store.first; block !== undefined; block = block.next) {
     twins.set(block, compactBlock(block));

@@ -3,7 +3,7 @@ import type { QName } from '../../model/name.js';
 import { byteOffsetOf } from '../content.js';
 import { termLike } from '../names.js';
 import type { Slabs } from '../slabs.js';
-import { type Block, Extent, type Position, type Range, type Span, type Store, wholeOf } from '../store.js';
+import { type Block, Extent, type Position, type Range, type Span, type Store, wholeOf, binaryOf, isBinary } from '../store.js';
 import { plainWorkspace } from '../workspace.js';
 import { Encoder } from './encoder.js';
 import { Max, Op, Tag, TagAt } from './opcodes.js';
@@ -55,7 +55,7 @@ export class Copier extends RecordReader implements Position {
       isWhole &&
       first.next?.next !== undefined &&
       this.#encoder.names.names.length === 0 &&
-      !attachments.some(ArrayBuffer.isView);
+      !attachments.some(isBinary);
     this.#spansBlock = shares ? first : undefined;
     if (!shares) return false;
     this.#spans = [];
@@ -224,7 +224,7 @@ export class Copier extends RecordReader implements Position {
       if (operand === Operand.Length) encoder.chars += value;
       else if (operand === Operand.Name) value = this.#newId(value);
       else if (operand === Operand.Attachment)
-        value = encoder.store.attach(new Uint8Array(attachments[value] as Uint8Array));
+        value = encoder.store.attach(new Uint8Array(binaryOf(attachments[value])));
       encoder.varint(value);
     }
   }
@@ -273,4 +273,9 @@ export function copyRange(range: Range, slabs?: Slabs): Range {
   store.xmlns = range.store.xmlns;
   store.systemId = range.store.systemId;
   return wholeOf(store, range.context.flat);
+}
+
+/** The range if its store holds nothing else, and otherwise a copy. */
+export function wholeStoreOf(range: Range): Range {
+  return range.extent === Extent.Whole && !range.store.hasSpareNames ? range : copyRange(range);
 }

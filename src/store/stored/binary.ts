@@ -1,84 +1,25 @@
 import { asBytes } from '../../model/bytes.js';
 import { XmlError } from '../../model/error.js';
-import { corrupt } from '../content.js';
-import { copyRange } from '../format/copy.js';
-import { Block, Extent, type Range, Store, wholeOf } from '../store.js';
-import { decodeUtf8, encodeUtf8 } from '../utf8.js';
+import { mayBePacked } from '../compact/compact.js';
+import { MAX_EXPANDED_STRUCTURE, unpack } from '../compact/packing.js';
+import { corrupt } from '../corrupt.js';
+import { Block, type Range, Store, wholeOf } from '../store.js';
+import { decodeUtf8 } from '../utf8.js';
 import { viewOf } from '../workspace.js';
 import { checksum } from './checksum.js';
-import { decodeTables, encodeTables, type Tables } from './tables.js';
+import { Header, MAGIC, tablesDictionary, Version, WORD } from './layout.js';
+import { decodeTables, type Tables } from './tables.js';
 import { Verifier } from './verify.js';
-
-/** The bytes 89 58 42 46, `\x89XBF`, read as a little-endian number. No XML text begins so. */
-const MAGIC = 0x46425889;
-const FORMAT_VERSION = 1;
-
-/** The offset of each field of the header. All are four bytes, little-endian. */
-const enum Header {
-  Magic = 0,
-  Version = 4,
-  /** Of everything from the next field up to the tables. */
-  Checksum = 8,
-  Length = 12,
-  TablesLength = 16,
-  TablesChecksum = 20,
-  BlockCount = 24,
-  /** The length of the system id plus one, or 0 if there is none. */
-  SystemId = 28,
-  Size = 32,
-}
-
-/** A block's bytes follow its structure length, its content length and its length in UTF-16 units. */
-const BLOCK_HEADER = 12;
-const MAX_LENGTH = 2 ** 32 - 1;
 
 /** Whether the bytes begin as a stored buffer does. */
 export function hasMagic(bytes: Uint8Array): boolean {
   return bytes.length >= 4 && viewOf(bytes).getInt32(Header.Magic, true) === MAGIC;
 }
 
-export function writeBinary(source: Range, allocate: (length: number) => Uint8Array): Uint8Array {
-  const range = source.extent === Extent.Whole && !source.store.hasSpareNames ? source : copyRange(source);
-  const { store } = range;
-  const systemId = store.systemId === undefined ? undefined : encodeUtf8(store.systemId);
-  const parts: [numbers: number[], bytes: Uint8Array][] = systemId === undefined ? [] : [[[], systemId]];
-  let blocks = 0;
-  for (let block: Block | undefined = store.first; block !== undefined; block = block.next) {
-    const { bytes, contentStart, chars } = block;
-    parts.push([[contentStart, bytes.length - contentStart, chars], bytes]);
-    blocks++;
-  }
-  for (const value of store.attachments)
-    if (ArrayBuffer.isView(value)) parts.push([[value.byteLength], value as Uint8Array]);
-  const tables = encodeTables(range);
-  parts.push([[], tables]);
-
-  const length = parts.reduce<number>((sum, [numbers, bytes]) => sum + 4 * numbers.length + bytes.length, Header.Size);
-  if (length > MAX_LENGTH)
-    throw new XmlError('limit-exceeded', 'The stored form holds at most 4 GiB; split the buffer');
-  const out = allocate(length);
-  const view = viewOf(out);
-  let at: number = Header.Size;
-  for (const [numbers, bytes] of parts) {
-    for (const [i, number] of numbers.entries()) view.setUint32(at + 4 * i, number, true);
-    out.set(bytes, at + 4 * numbers.length);
-    at += 4 * numbers.length + bytes.length;
-  }
-  view.setInt32(Header.Magic, MAGIC, true);
-  view.setUint32(Header.Version, FORMAT_VERSION, true);
-  view.setUint32(Header.Length, length, true);
-  view.setUint32(Header.TablesLength, tables.length, true);
-  view.setInt32(Header.TablesChecksum, checksum(view, length - tables.length, length), true);
-  view.setUint32(Header.BlockCount, blocks, true);
-  view.setUint32(Header.SystemId, systemId === undefined ? 0 : systemId.length + 1, true);
-  view.setInt32(Header.Checksum, checksum(view, Header.Length, length - tables.length), true);
-  return out;
-}
-
 // Messages of one kind have the same tables, and reading them would cost more than all the rest of a small message.
 const MAX_CACHED_TABLES = 512;
 const MAX_CACHED_BYTES = 1 << 20;
-const cachedTables = new Map<number, { view: DataView; tables: Tables }>();
+const cachedTables = new Map<number, { view: DataView; isCompact: boolean; tables: Tables }>();
 let cachedBytes = 0;
 
 function sameBytes(whole: DataView, view: DataView, start: number): boolean {
@@ -90,19 +31,28 @@ function sameBytes(whole: DataView, view: DataView, start: number): boolean {
   return true;
 }
 
-function readTables(bytes: Uint8Array, view: DataView, start: number): Tables {
+function expandTables(bytes: Uint8Array): Uint8Array {
+  const length = bytes.length < WORD ? 0 : viewOf(bytes).getUint32(0, true);
+  const stored = bytes.subarray(WORD);
+  if (stored.length === length) return stored;
+  if (stored.length > length || length > MAX_EXPANDED_STRUCTURE) throw corrupt('its tables have the wrong length');
+  return unpack(stored, length, tablesDictionary());
+}
+
+function readTables(bytes: Uint8Array, view: DataView, start: number, isCompact: boolean): Tables {
   const sum = view.getInt32(Header.TablesChecksum, true);
   const cached = cachedTables.get(sum);
-  if (cached !== undefined && sameBytes(cached.view, view, start)) return cached.tables;
+  if (cached?.isCompact === isCompact && sameBytes(cached.view, view, start)) return cached.tables;
   const copy = bytes.slice(start);
   if (checksum(viewOf(copy), 0, copy.length) !== sum) throw corrupt('its checksum does not match');
-  const tables = decodeTables(copy);
-  cachedBytes += copy.length;
+  const json = isCompact ? expandTables(copy) : copy;
+  const tables = decodeTables(json);
+  cachedBytes += json.length;
   if (cachedTables.size >= MAX_CACHED_TABLES || cachedBytes > MAX_CACHED_BYTES) {
     cachedTables.clear();
     cachedBytes = 0;
   } else {
-    cachedTables.set(sum, { view: viewOf(copy), tables });
+    cachedTables.set(sum, { view: viewOf(copy), isCompact, tables });
   }
   return tables;
 }
@@ -116,8 +66,8 @@ function checkHeader(view: DataView): number {
   }
   if (length < Header.Size) throw corrupt(`it is truncated to ${length} bytes`);
   const version = view.getUint32(Header.Version, true);
-  if (version > FORMAT_VERSION) {
-    const reason = `The stored buffer has format version ${version}, newer than this release's ${FORMAT_VERSION}`;
+  if (version > Version.Compact) {
+    const reason = `The stored buffer has format version ${version}, newer than this release's ${Version.Compact}`;
     throw new XmlError('unsupported-version', `${reason}; upgrade xml-stream-buffer`);
   }
   if (version === 0) throw corrupt('it has no version');
@@ -131,6 +81,10 @@ function checkHeader(view: DataView): number {
   return end;
 }
 
+function checkPacking(block: Block): void {
+  if (block.isPacked && !mayBePacked(block, block.stored.length)) throw corrupt('a compressed part claims too much');
+}
+
 /** Reads the parts between the header and the tables. */
 class Body {
   at: number = Header.Size;
@@ -138,8 +92,10 @@ class Body {
   readonly #view: DataView;
   readonly #end: number;
   readonly #copy: boolean;
+  readonly #isCompact: boolean;
 
-  constructor(bytes: Uint8Array, view: DataView, end: number, copy: boolean) {
+  constructor(bytes: Uint8Array, view: DataView, end: number, copy: boolean, isCompact: boolean) {
+    this.#isCompact = isCompact;
     this.#bytes = bytes;
     this.#view = view;
     this.#end = end;
@@ -150,17 +106,36 @@ class Body {
     return decodeUtf8(this.#bytes, this.#advance(length), this.at);
   }
 
-  block(tables: Tables): Block {
-    const header = this.#advance(BLOCK_HEADER);
+  block(tables: Tables, verifier: Verifier): Block {
     const block = new Block(tables.names);
-    block.contentStart = this.#view.getUint32(header, true);
-    block.bytes = this.#take(block.contentStart + this.#view.getUint32(header + 4, true));
-    block.chars = this.#view.getUint32(header + 8, true);
+    block.contentStart = this.#word();
+    block.size = block.contentStart + this.#word();
+    block.chars = this.#word();
+    this.#fill(block);
+    // Before, so that nothing too long is expanded; and after, when its spans are known.
+    checkPacking(block);
+    verifier.block(block);
+    checkPacking(block);
     return block;
   }
 
-  binary(): Uint8Array {
-    return this.#take(this.#view.getUint32(this.#advance(4), true));
+  binary(): Uint8Array | Block {
+    const size = this.#word();
+    if (!this.#isCompact) return this.#take(size);
+    const block = new Block([]);
+    block.size = size;
+    this.#fill(block);
+    if (block.isPacked) unpack(block.stored, size);
+    return block;
+  }
+
+  #word(): number {
+    return this.#view.getUint32(this.#advance(WORD), true);
+  }
+
+  #fill(block: Block): void {
+    block.stored = this.#take(this.#isCompact ? this.#word() : block.size);
+    if (block.stored.length > block.size) throw corrupt('a part is stored in more bytes than it has');
   }
 
   #take(length: number): Uint8Array {
@@ -184,21 +159,20 @@ export function readBinary(input: unknown, copy: boolean): Range {
   const bytes = given.constructor === Uint8Array ? given : new Uint8Array(given.buffer, given.byteOffset, given.length);
   const view = viewOf(bytes);
   const end = checkHeader(view);
-  const tables = readTables(bytes, view, end);
-  const body = new Body(bytes, view, end, copy);
+  const isCompact = view.getUint32(Header.Version, true) === Version.Compact;
+  const tables = readTables(bytes, view, end, isCompact);
+  const body = new Body(bytes, view, end, copy, isCompact);
   const systemIdField = view.getUint32(Header.SystemId, true);
   const systemId = systemIdField === 0 ? undefined : body.string(systemIdField - 1);
 
   const blockCount = view.getUint32(Header.BlockCount, true);
   if (blockCount === 0) throw corrupt('it has no blocks');
   const verifier = new Verifier(tables);
-  let last = body.block(tables);
+  let last = body.block(tables, verifier);
   const store = new Store(last);
-  verifier.block(last);
   for (let i = 1; i < blockCount; i++) {
-    last.next = body.block(tables);
+    last.next = body.block(tables, verifier);
     last = last.next;
-    verifier.block(last);
   }
   verifier.finish();
   for (const context of tables.attachments) store.attach(context ?? body.binary());
@@ -208,6 +182,7 @@ export function readBinary(input: unknown, copy: boolean): Range {
     tables.document && systemId !== undefined ? Object.freeze({ ...tables.document, systemId }) : tables.document;
   store.version = tables.version;
   store.xmlns = tables.xmlns;
+  store.isCompact = isCompact;
   store.systemId = systemId;
   store.hasXmlNames = tables.hasXmlNames;
   return wholeOf(store, tables.context);

@@ -5,7 +5,7 @@ import { Layer } from '../../model/context/layer.js';
 import { NamespaceScope } from '../../model/context/scope.js';
 import { bindingFault, checkName, dependsOnNamespaces, isUnsplit, makeName, type QName } from '../../model/name.js';
 import type { DocumentInfo } from '../../model/receiver.js';
-import { corrupt } from '../content.js';
+import { corrupt } from '../corrupt.js';
 import { declarationOf, termOf, unsplitTermOf } from '../names.js';
 import { documentInfo, type Range } from '../store.js';
 import { decodeUtf8, encodeUtf8 } from '../utf8.js';
@@ -46,14 +46,20 @@ interface StoredTables {
   uris: string[];
 }
 
+function pairsOf<Item>(items: readonly Item[], textOf: (item: Item) => string, indexOf: (item: Item) => number): Pairs {
+  const pairs: Pairs = [];
+  for (const item of items) pairs.push(textOf(item), indexOf(item));
+  return pairs;
+}
+
 export function encodeTables({ store, context, document }: Range): Uint8Array {
   const uris = new Map<string, number>();
-  const pair = (text: string, uri: string): Pairs => {
+  const uriIndex = ({ uri }: { uri: string }): number => {
     if (!uris.has(uri)) uris.set(uri, uris.size);
-    return [text, uris.get(uri) as number];
+    return uris.get(uri) as number;
   };
   const flatten = (scope: NamespaceScope): StoredContext => ({
-    bindings: scope.all().flatMap(({ prefix, uri }) => pair(prefix, uri)),
+    bindings: pairsOf(scope.all(), ({ prefix }) => prefix, uriIndex),
     attributes: scope.inherited.values,
     base: scope.inherited.base,
   });
@@ -65,7 +71,7 @@ export function encodeTables({ store, context, document }: Range): Uint8Array {
       standalone: document.standalone,
       declaration: document.declaration,
     },
-    names: store.first.names.flatMap((name) => (isUnsplit(name) ? [name.qname, UNSPLIT] : pair(name.qname, name.uri))),
+    names: pairsOf(store.first.names, ({ qname }) => qname, (name) => (isUnsplit(name) ? UNSPLIT : uriIndex(name))),
     context: flatten(context),
     attachments: store.attachments.map((value) => (value instanceof NamespaceScope ? flatten(value) : null)),
     uris: [...uris.keys()],

@@ -1,5 +1,5 @@
 import { ATTRIBUTE_TYPES } from '../../model/attributes.js';
-import { corrupt } from '../content.js';
+import { corrupt } from '../corrupt.js';
 import { Op, TagAt, TypeBit } from '../format/opcodes.js';
 import {
   bareName,

@@ -1,8 +1,7 @@
-import { NamespaceScope } from '../../model/context/scope.js';
 import { XmlError } from '../../model/error.js';
 import { compactRange } from '../compact/compact.js';
-import { copyOfWhole } from '../format/copy.js';
-import { type Block, binaryOf, type Range } from '../store.js';
+import { wholeStoreOf } from '../format/copy.js';
+import { type Block, binaryOf, isBinary, type Range } from '../store.js';
 import { encodeUtf8 } from '../utf8.js';
 import { viewOf } from '../workspace.js';
 import { checksum } from './checksum.js';
@@ -41,10 +40,10 @@ class Output {
 /** The stored form, in shared memory if asked. */
 export function writeBinary(source: Range, isShared: boolean): Uint8Array {
   const { isCompact } = source.store;
-  const range = isCompact ? compactRange(source) : copyOfWhole(source);
+  const range = isCompact ? compactRange(source) : wholeStoreOf(source);
   const { store } = range;
   const systemId = store.systemId === undefined ? undefined : encodeUtf8(store.systemId);
-  const binaries = store.attachments.filter((value) => !(value instanceof NamespaceScope));
+  const binaries = store.attachments.filter(isBinary);
   const tables = storedTablesOf(range);
 
   let length = Header.Size + (systemId?.length ?? 0) + tables.bytes.length;
