@@ -5,12 +5,14 @@ import { refuseUnknownOptions, warnOfUnknownOptions } from '../model/options.js'
 import type { Receiver } from '../model/receiver.js';
 import { compilePath, PATH_OPTIONS, type Path, type PathOptions } from '../path/compile.js';
 import { copyWithout, evaluate, selectRanges } from '../path/query.js';
+import { compactRange } from '../store/compact/compact.js';
 import { footprintOf, totalOf } from '../store/footprint.js';
 import { copyRange } from '../store/format/copy.js';
 import { Cursor, Event } from '../store/format/cursor.js';
 import { replay } from '../store/format/replay.js';
 import { Extent, type Range } from '../store/store.js';
-import { readBinary, writeBinary } from '../store/stored/binary.js';
+import { readBinary } from '../store/stored/binary.js';
+import { writeBinary } from '../store/stored/write.js';
 import type { CanonicalOptions } from '../write/canonical.js';
 import { type DomNode, DomWriter } from '../write/dom.js';
 import { type ObjectOptions, toObject, type XmlObject } from '../write/object/object.js';
@@ -191,9 +193,18 @@ export class StreamBuffer {
     for (const cursor of topLevelElements(rangeOf(this))) yield bufferOf(cursor.markElement());
   }
 
-  /** A compact copy that keeps the inherited context and shares no storage. */
+  /** A copy that keeps the inherited context and shares no storage. It is compressed if this buffer is. */
   detach(): StreamBuffer {
-    return bufferOf(copyRange(rangeOf(this)));
+    const range = rangeOf(this);
+    const copy = copyRange(range);
+    return bufferOf(range.store.isCompact ? compactRange(copy) : copy);
+  }
+
+  /** An equal buffer whose storage is compressed, and so is its stored form. Each block is expanded when it is read. */
+  compact(): StreamBuffer {
+    const range = rangeOf(this);
+    const compact = compactRange(range);
+    return compact === range ? this : bufferOf(compact);
   }
 
   /** A copy less the elements that the path selects. */
@@ -249,7 +260,7 @@ export class StreamBuffer {
 
   /** The stored form, for `fromBinary`. A mark stores only its own content and context. */
   toBinary(): Uint8Array {
-    return writeBinary(rangeOf(this), (length) => new Uint8Array(length));
+    return writeBinary(rangeOf(this), false);
   }
 
   /** Copies it once into shared memory, from which any number of threads can read it with no further copy. */
@@ -259,7 +270,7 @@ export class StreamBuffer {
         'share() needs SharedArrayBuffer, which a browser offers only to cross-origin isolated pages',
       );
     }
-    const bytes = writeBinary(rangeOf(this), (length) => new Uint8Array(new SharedArrayBuffer(length)));
+    const bytes = writeBinary(rangeOf(this), true);
     return { xmlStreamBuffer: bytes.buffer as SharedArrayBuffer };
   }
 

@@ -40,7 +40,8 @@ function checkCodecs(random, codecs, addresses) {
     const damaged = Buffer.from(packed.subarray(0, random.oneIn(4) ? random.below(packed.length) : undefined));
     damaged[random.below(packed.length)] = random.pick([0, 255, 0xf0, 0x0f, random.below(256)]);
     const [a, b] = expandAll(damaged, Math.max(dictionary.length, bytes.length - random.pick([0, 0, 0, 1])));
-    if (a === undefined || b === undefined ? a !== b : !a.equals(b)) throw new Error('The codecs treat damage differently');
+    if (a === undefined || b === undefined ? a !== b : !a.equals(b))
+      throw new Error('The codecs treat damage differently');
   }
 }
 

@@ -88,11 +88,12 @@ test('a newer version, XML and other values each get their own explanation', () 
   expect(() => fromBinary('text')).toThrow('needs the bytes');
 });
 
-describe('files stored by format version 1 still open', () => {
+describe.each([1, 2])('files stored by format version %i still open', (version) => {
+  const open = (name) => fromBinary(readGolden(name, version));
   const MARK = '<a xmlns="urn:d" xmlns:t="urn:t" type="t:x"/>';
 
   test('a document', () => {
-    const buffer = fromBinary(readGolden('document'));
+    const buffer = open('document');
     const subset = '\n<!ENTITY who "<b>Zoë</b>">\n<!ATTLIST m:memo id ID #IMPLIED kind CDATA "plain">\n';
     expect(buffer.toString({ declaration: true })).toBe(
       `<?xml version="1.0" encoding="UTF-8" standalone="no"?><!DOCTYPE m:memo SYSTEM "memo.dtd" [${subset}]>` +
@@ -114,12 +115,12 @@ describe('files stored by format version 1 still open', () => {
   });
 
   test('a mark', () => {
-    const buffer = fromBinary(readGolden('mark'));
+    const buffer = open('mark');
     expect([buffer.toString(), buffer.inheritedAttributes]).toEqual([MARK, { lang: 'fr' }]);
   });
 
   test('a forest', () => {
-    const buffer = fromBinary(readGolden('forest'));
+    const buffer = open('forest');
     expect(buffer.toString()).toBe(`${MARK}<photo>AQID</photo><hr/>`);
     expect(Array.from(buffer.trees(), (tree) => tree.inheritedAttributes)).toEqual([{ lang: 'fr' }, {}]);
     const reader = readerAt(buffer, 'photo');
@@ -130,7 +131,7 @@ describe('files stored by format version 1 still open', () => {
 
   test('long values, in two blocks', () => {
     const xml = `<r wide="${'w'.repeat(300)}"><a huge="${'h'.repeat(65_536)}"/>${'t'.repeat(200)}</r>`;
-    expect(fromBinary(readGolden('long')).toString() === xml).toBe(true);
+    expect(open('long').toString() === xml).toBe(true);
   });
 });
 

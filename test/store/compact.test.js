@@ -8,7 +8,8 @@ import { inCappedHeap } from '../support/heap.js';
 import { documentEventsOf, forRandomTrees, xmlOf } from '../support/model-tree.js';
 import { assemble, tablesWith, takeApart, words } from './forge.js';
 
-const order = (i) => `\n  <t:order id="${i}" xml:lang="fr"><note>Livré à ${i} 語</note><!--c--><qty>${i % 7}</qty></t:order>`;
+const order = (i) =>
+  `\n  <t:order id="${i}" xml:lang="fr"><note>Livré à ${i} 語</note><!--c--><qty>${i % 7}</qty></t:order>`;
 const ORDERS = `<r xmlns:t="urn:t"><head/><all>${Array.from({ length: 4000 }, (_, i) => order(i)).join('')}</all><tail>z</tail></r>`;
 const plain = parse(ORDERS);
 const versionOf = (buffer) => buffer.toBinary()[4];
@@ -35,7 +36,16 @@ describe.each([
     ['toCanonical', (buffer) => buffer.toCanonical()],
     ['toObject', (buffer) => JSON.stringify(buffer)],
     ['values', (buffer) => buffer.values('//order[qty="3"]/@id').join()],
-    ['marks out of order', (buffer) => String(buffer.select('//note').filter((_, i) => i % 97 === 0).reverse())],
+    [
+      'marks out of order',
+      (buffer) =>
+        String(
+          buffer
+            .select('//note')
+            .filter((_, i) => i % 97 === 0)
+            .reverse(),
+        ),
+    ],
     ['without', (buffer) => String(fromBinary(buffer.without('//head').toBinary()))],
     ['concat', (buffer) => String(concat([buffer, buffer.first('//order')]))],
   ])('gives the same for %s', (_job, job) => {
@@ -128,7 +138,8 @@ test('by the measured heap it is less than half the size, and replays leave noth
 describe('a forged compact form with right checksums', () => {
   const json = tablesWith({});
   const tables = Buffer.concat([words(json.length), json]);
-  const block = (structure, content, stored) => Buffer.concat([words(structure, content, content, stored.length), stored]);
+  const block = (structure, content, stored) =>
+    Buffer.concat([words(structure, content, content, stored.length), stored]);
   const open = (body, rest) => fromBinary(assemble({ version: 2, body, tables, ...rest }));
   const text = Buffer.from([Op.Text, 100, Op.Stop, ...Buffer.alloc(100, 'x')]);
   const packed = pack(text);
@@ -151,7 +162,10 @@ describe('a forged compact form with right checksums', () => {
     ['has a byte too many', block(3, 100, Buffer.concat([packed, Buffer.of(0)])), 'wrong length'],
     ['is longer than its plain form', block(3, 99, text), 'more bytes than it has'],
   ])('is refused if a block %s', (_what, body, reason) => {
-    expect(xmlErrorOf(() => open(body))).toMatchObject({ code: 'corrupt-buffer', reason: expect.stringContaining(reason) });
+    expect(xmlErrorOf(() => open(body))).toMatchObject({
+      code: 'corrupt-buffer',
+      reason: expect.stringContaining(reason),
+    });
   });
 
   test('is refused if its tables claim more than 1 MiB', () => {
@@ -161,7 +175,11 @@ describe('a forged compact form with right checksums', () => {
   });
 
   test('is refused or read to its end, whatever byte is changed', () => {
-    const parts = takeApart(parse(`<r xmlns:t="urn:t">${order(1).repeat(20)}</r>`).compact().toBinary());
+    const parts = takeApart(
+      parse(`<r xmlns:t="urn:t">${order(1).repeat(20)}</r>`)
+        .compact()
+        .toBinary(),
+    );
     const random = Random.seeded(1);
     const outcomes = new Set();
     for (let i = 0; i < 1500; i++) {

@@ -5,6 +5,6 @@ import { ROOT } from '../support/needs.js';
 /** The files that make-golden.mjs made. */
 export const GOLDEN_NAMES = ['document', 'mark', 'forest', 'long'];
 
-export function readGolden(name) {
-  return new Uint8Array(readFileSync(join(ROOT, 'fixtures', 'stored', `${name}-v1.xbuf`)));
+export function readGolden(name, version = 1) {
+  return new Uint8Array(readFileSync(join(ROOT, 'fixtures', 'stored', `${name}-v${version}.xbuf`)));
 }

@@ -35,4 +35,5 @@ const buffers = {
 };
 for (const [name, buffer] of Object.entries(buffers)) {
   writeFileSync(join(process.argv[2], `${name}-v1.xbuf`), buffer.toBinary(), { flag: 'wx' });
+  writeFileSync(join(process.argv[2], `${name}-v2.xbuf`), buffer.compact().toBinary(), { flag: 'wx' });
 }

@@ -66,7 +66,11 @@ describeWith('the lz4 program', hasCommand('lz4'))('the reference implementation
 
   test.each(['-1', '-12'])('writes with %s what we expand', (level) => {
     const input = Buffer.concat(samples(40));
-    const frame = execFileSync('lz4', ['-c', level, '-B4', '--no-frame-crc'], { input, maxBuffer: 1 << 26 });
+    const frame = execFileSync('lz4', ['-c', level, '-B4', '--no-frame-crc'], {
+      input,
+      stdio: 'pipe',
+      maxBuffer: 1 << 26,
+    });
     let compressed = 0;
     for (let at = 7, start = 0; frame.readUInt32LE(at) > 0; start += 1 << 16) {
       const length = frame.readUInt32LE(at) & 0x7fffffff;

@@ -3,7 +3,17 @@ import type { QName } from '../../model/name.js';
 import { byteOffsetOf } from '../content.js';
 import { termLike } from '../names.js';
 import type { Slabs } from '../slabs.js';
-import { type Block, Extent, type Position, type Range, type Span, type Store, wholeOf, binaryOf, isBinary } from '../store.js';
+import {
+  type Block,
+  binaryOf,
+  Extent,
+  isBinary,
+  type Position,
+  type Range,
+  type Span,
+  type Store,
+  wholeOf,
+} from '../store.js';
 import { plainWorkspace } from '../workspace.js';
 import { Encoder } from './encoder.js';
 import { Max, Op, Tag, TagAt } from './opcodes.js';

@@ -6,8 +6,9 @@ import type { XmlAttributes } from '../../model/context/inherited.js';
 import type { NamespaceScope } from '../../model/context/scope.js';
 import { type Doctype, isDoctype } from '../../model/doctype.js';
 import { makeName, type QName } from '../../model/name.js';
-import { contentOf, corrupt } from '../content.js';
-import { type Block, Extent, Range, type Store } from '../store.js';
+import { contentOf } from '../content.js';
+import { corrupt } from '../corrupt.js';
+import { type Block, binaryOf, Extent, Range, type Store } from '../store.js';
 import { Op, TagAt, TypeBit } from './opcodes.js';
 import { bareName, INDENTS, isStartTag, narrowCount, narrowName, OPERANDS, Operand, RecordReader } from './records.js';
 import { StoredAttributes, type TagDetails } from './stored-attributes.js';
@@ -74,11 +75,10 @@ export class Cursor extends RecordReader {
   scope: NamespaceScope;
   readonly attributes: StoredAttributes;
   flags = 0;
-  /** The bytes of binary content, or an opaque value. */
-  attachment: unknown = undefined;
 
   readonly #isElement: boolean;
   #frame: Ancestor;
+  #attachment = 0;
   #text = '';
   #eventOffset = 0;
   /** Where the current value, or a start tag's first one, begins in the content. */
@@ -137,6 +137,11 @@ export class Cursor extends RecordReader {
 
   get target(): string {
     return this.content(this.#valueStart).substring(this.#labelStart, this.#valueStart);
+  }
+
+  /** The bytes of the current binary content, or an opaque value. */
+  get attachment(): unknown {
+    return binaryOf(this.store.attachments[this.#attachment]);
   }
 
   /** The current binary content as text. */
@@ -366,10 +371,10 @@ export class Cursor extends RecordReader {
     this.flags = op === Op.FlaggedText ? first : 0;
     switch (op) {
       case Op.Opaque:
-        this.attachment = this.store.attachments[first];
+        this.#attachment = first;
         return Event.Opaque;
       case Op.Binary:
-        this.attachment = this.store.attachments[first];
+        this.#attachment = first;
         this.#takeValue(this.varint(this.bytes));
         return Event.Binary;
       case Op.Instruction:

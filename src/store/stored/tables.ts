@@ -71,7 +71,11 @@ export function encodeTables({ store, context, document }: Range): Uint8Array {
       standalone: document.standalone,
       declaration: document.declaration,
     },
-    names: pairsOf(store.first.names, ({ qname }) => qname, (name) => (isUnsplit(name) ? UNSPLIT : uriIndex(name))),
+    names: pairsOf(
+      store.first.names,
+      ({ qname }) => qname,
+      (name) => (isUnsplit(name) ? UNSPLIT : uriIndex(name)),
+    ),
     context: flatten(context),
     attachments: store.attachments.map((value) => (value instanceof NamespaceScope ? flatten(value) : null)),
     uris: [...uris.keys()],

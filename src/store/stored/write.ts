@@ -54,7 +54,8 @@ export function writeBinary(source: Range, isShared: boolean): Uint8Array {
   for (const value of binaries) {
     length += isCompact ? 2 * WORD + (value as Block).stored.length : WORD + binaryOf(value).length;
   }
-  if (length > MAX_LENGTH) throw new XmlError('limit-exceeded', 'The stored form holds at most 4 GiB; split the buffer');
+  if (length > MAX_LENGTH)
+    throw new XmlError('limit-exceeded', 'The stored form holds at most 4 GiB; split the buffer');
 
   scratch ??= new Output(new Uint8Array(SCRATCH_BYTES));
   const isSmall = length <= SCRATCH_BYTES && !isShared;

@@ -65,7 +65,8 @@ export class Lz4Twin {
 
   #length(code: number): number {
     let length = code;
-    for (let more = code === Lz4.LongLength; more; more = this.bytes[this.#at++] === 255) length += this.bytes[this.#at];
+    for (let more = code === Lz4.LongLength; more; more = this.bytes[this.#at++] === 255)
+      length += this.bytes[this.#at];
     return length;
   }
 
@@ -81,7 +82,8 @@ export class Lz4Twin {
     let best = 0;
     for (let left = Search.Attempts, from = links[at] - 1; left > 0 && from >= 0; left--, from = links[from] - 1) {
       let length = 0;
-      while (at + length < limit && bytes[Address.Plain + from + length] === bytes[Address.Plain + at + length]) length++;
+      while (at + length < limit && bytes[Address.Plain + from + length] === bytes[Address.Plain + at + length])
+        length++;
       if (length > best) {
         best = length;
         this.#distance = at - from;

@@ -25,7 +25,9 @@ function longestMatch(at: i32, limit: i32): i32 {
     let length = 0;
     let same = 16;
     for (; same === 16 && at + length < limit; length += same) {
-      same = ctz(~i8x16.bitmask(i8x16.eq(v128.load(from + length, Address.Plain), v128.load(at + length, Address.Plain))));
+      same = ctz(
+        ~i8x16.bitmask(i8x16.eq(v128.load(from + length, Address.Plain), v128.load(at + length, Address.Plain))),
+      );
     }
     length = min(length, limit - at);
     if (length > best) {
