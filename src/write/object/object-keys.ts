@@ -1,6 +1,16 @@
-import type { NamespaceScope } from '../../model/context/scope.js';
+import { internString } from '../../model/chars.js';
+import { clip, XmlError } from '../../model/error.js';
 import { type QName, XML_NAMESPACE } from '../../model/name.js';
-import type { NameTest } from '../../path/syntax.js';
+import { NO_ID } from '../../store/format/visit.js';
+
+/** A power of two. */
+const SLOTS = 1024;
+/**
+ * Each `Q{uri}local` key is a copy of its namespace name, and V8 compares a long key with every other of its length.
+ * So the keys of namespace names longer than this share a budget of characters.
+ */
+const LONG_URI = 1000;
+const MAX_LONG_KEY_CHARS = 20_000_000;
 
 /** Sets an own property, even one named `__proto__` or one that a frozen prototype has too. */
 export function setOwn(target: Record<string, unknown>, key: string, value: unknown): void {
@@ -13,57 +23,110 @@ export function put(target: Record<string, unknown>, key: string, value: unknown
   else target[key] = value;
 }
 
-function keyOf(uri: string, local: string, prefixes: Map<string, string> | undefined): string {
-  const prefix = uri === '' ? '' : prefixes?.get(uri);
-  if (prefix === undefined) return `Q{${uri}}${local}`;
-  return prefix === '' ? local : `${prefix}:${local}`;
+/** Throws unless the option is a record of strings. */
+export function checkNamespaces(namespaces: Readonly<Record<string, string>>): void {
+  if (typeof namespaces !== 'object' || Object.values(namespaces ?? {}).some((uri) => typeof uri !== 'string')) {
+    throw new TypeError('namespaces must be a record from prefix to URI');
+  }
 }
 
-/** Turns names into the keys of plain objects: as written, or with the caller's own prefixes. */
-export class ObjectKeys {
-  /** From URI to the caller's first prefix for it. Attributes have no use for `''`. */
-  readonly #prefixes: Map<string, string> | undefined;
-  readonly #attributePrefixes: Map<string, string> | undefined;
-  /** A key that is made once is hashed once. */
-  readonly #elementKeys: Map<QName, string> | undefined;
+/** A property's name, with what makes it quick to assign. */
+export class Key {
+  /** The name that it stands for, as written. */
+  readonly written: string;
+  readonly text: string;
+  /** One bit, the same for equal texts. */
+  readonly bit: number;
+  /** Whether every object inherits it, so that plain assignment may not make it an own property. */
+  readonly isInherited: boolean;
 
-  constructor(namespaces: Readonly<Record<string, string>> | undefined) {
-    if (namespaces === undefined) return;
-    const pairs = Object.entries({ ...namespaces, xml: XML_NAMESPACE })
-      .map(([prefix, uri]): [string, string] => [uri, prefix])
-      .reverse();
-    if (typeof namespaces !== 'object' || pairs.some(([uri]) => typeof uri !== 'string')) {
-      throw new TypeError('namespaces must be a record from prefix to URI');
-    }
-    this.#prefixes = new Map(pairs);
-    this.#attributePrefixes = new Map(pairs.filter(([, prefix]) => prefix !== ''));
-    this.#elementKeys = new Map();
+  constructor(written: string, text: string) {
+    let hash = text.length;
+    for (let i = Math.max(0, text.length - 8); i < text.length; i++) hash = (31 * hash + text.charCodeAt(i)) % 65_521;
+    this.written = written;
+    this.text = internString(text);
+    this.bit = 1 << (hash % 30);
+    this.isInherited = this.text in Object.prototype;
   }
 
-  /** Whether elements of some namespace get the same keys as elements of none. */
-  get hasDefault(): boolean {
-    return [...(this.#prefixes ?? [])].some(([uri, prefix]) => prefix === '' && uri !== '');
+  set(target: Record<string, unknown>, value: unknown): void {
+    if (this.isInherited) setOwn(target, this.text, value);
+    else target[this.text] = value;
+  }
+}
+
+/** The key of each name, made once. */
+export class KeyTable {
+  readonly #spell: (name: QName) => string;
+  readonly #keys = new WeakMap<QName, Key>();
+  /** By id, the key that was last asked for; only where a key follows from the name as written. */
+  readonly #slots: Key[] | undefined;
+
+  constructor(spell: (name: QName) => string, hasSlots: boolean) {
+    this.#spell = spell;
+    this.#slots = hasSlots ? new Array(SLOTS).fill(new Key('', '')) : undefined;
   }
 
-  element(name: QName): string {
-    if (this.#elementKeys === undefined) return name.qname;
-    let key = this.#elementKeys.get(name);
+  of(name: QName, id: number): Key {
+    const slots = this.#slots;
+    if (slots === undefined || id === NO_ID) return this.#find(name);
+    const slot = id & (SLOTS - 1);
+    if (slots[slot].written !== name.qname) slots[slot] = this.#find(name);
+    return slots[slot];
+  }
+
+  #find(name: QName): Key {
+    let key = this.#keys.get(name);
     if (key === undefined) {
-      key = keyOf(name.uri, name.local, this.#prefixes);
-      this.#elementKeys.set(name, key);
+      key = new Key(name.qname, this.#spell(name));
+      this.#keys.set(name, key);
     }
     return key;
   }
+}
 
-  attribute(name: QName): string {
-    return this.#prefixes === undefined ? name.qname : keyOf(name.uri, name.local, this.#attributePrefixes);
-  }
+/** How names become keys. */
+export interface ObjectKeys {
+  readonly elements: KeyTable;
+  readonly attributes: KeyTable;
+  /** Whether elements of some namespace get the same keys as elements of none, and must be told apart. */
+  readonly hasDefault: boolean;
+}
 
-  /** The key of a declared list that has no member to take it from. */
-  absent({ uri, prefix }: NameTest, local: string, scope: NamespaceScope): string {
-    if (uri === undefined || uri === '') return local;
-    if (this.#prefixes !== undefined) return keyOf(uri, local, this.#prefixes);
-    const bound = scope.all().findLast((binding) => binding.uri === uri)?.prefix ?? prefix;
-    return bound === '' ? local : `${bound}:${local}`;
-  }
+/** The keys that need no option but these two, which serve every call. */
+const shared: (ObjectKeys | undefined)[] = [];
+
+/** Keys that are names as written, or local names. `mark` goes before those of attributes. */
+export function writtenKeys(mark: '@' | '', isLocal: boolean): ObjectKeys {
+  const index = 2 * mark.length + Number(isLocal);
+  shared[index] ??= {
+    elements: new KeyTable((name) => (isLocal ? name.local : name.qname), !isLocal),
+    attributes: new KeyTable((name) => mark + (isLocal ? name.local : name.qname), !isLocal),
+    hasDefault: false,
+  };
+  return shared[index];
+}
+
+/** Keys with the caller's own prefixes. */
+export function prefixedKeys(mark: '@' | '', namespaces: Readonly<Record<string, string>>): ObjectKeys {
+  const pairs = Object.entries({ ...namespaces, xml: XML_NAMESPACE })
+    .map(([prefix, uri]): [string, string] => [uri, prefix])
+    .reverse();
+  let longChars = 0;
+  /** `prefixes` goes from URI to the caller's first prefix for it. */
+  const spell = ({ uri, local }: QName, prefixes: Map<string, string>): string => {
+    const prefix = uri === '' ? '' : prefixes.get(uri);
+    if (prefix !== undefined) return prefix === '' ? local : `${prefix}:${local}`;
+    if (uri.length > LONG_URI) longChars += uri.length;
+    if (longChars <= MAX_LONG_KEY_CHARS) return `Q{${uri}}${local}`;
+    const reason = `Too many keys would repeat the long namespace "${clip(uri)}"; give it a prefix in namespaces`;
+    throw new XmlError('limit-exceeded', reason);
+  };
+  const ofElements = new Map(pairs);
+  const ofAttributes = new Map(pairs.filter(([, prefix]) => prefix !== ''));
+  return {
+    elements: new KeyTable((name) => spell(name, ofElements), false),
+    attributes: new KeyTable((name) => mark + spell(name, ofAttributes), false),
+    hasDefault: [...ofElements].some(([uri, prefix]) => prefix === '' && uri !== ''),
+  };
 }

@@ -1,28 +1,13 @@
-import type { Attributes } from '../../model/attributes.js';
-import { internString, isBlank, trimSpace } from '../../model/chars.js';
-import { type QName, XSI_NAMESPACE } from '../../model/name.js';
-import { compilePath } from '../../path/compile.js';
-import { Matcher } from '../../path/matcher.js';
-import type { Move } from '../../path/one-pass.js';
-import { passes } from '../../path/syntax.js';
-import { Cursor, Event } from '../../store/format/cursor.js';
+import { isBlank, ownString } from '../../model/chars.js';
+import type { NamespaceScope } from '../../model/context/scope.js';
+import { inheritsPreservedSpace, preservesSpace } from '../../model/context/space.js';
+import type { QName } from '../../model/name.js';
+import { type TreeVisitor, visit } from '../../store/format/visit.js';
 import type { Range } from '../../store/store.js';
-import { ObjectKeys, setOwn } from './object-keys.js';
-
-/** How XML becomes plain objects. */
-export interface ObjectOptions {
-  /** Paths of elements that are always arrays, whether they occur many times, once or never. */
-  arrays?: readonly string[];
-  /**
-   * Your own prefixes for keys and for `arrays`, with `''` for the namespace that needs none. A name in a namespace
-   * that is not listed gets the key `Q{uri}local`.
-   */
-  namespaces?: Readonly<Record<string, string>>;
-  /** Makes an element with `xsi:nil="true"` into `null`. */
-  nil?: boolean;
-  /** Gives `{ name, attributes, children }` nodes, which keep mixed content in order. */
-  ordered?: boolean;
-}
+import { LocalAttributes, nilOf } from './attributes.js';
+import { type ListParent, Lists } from './lists.js';
+import { Key, type KeyTable } from './object-keys.js';
+import { keysFor, matcherFor, type ObjectOptions, visitByPaths } from './options.js';
 
 /** An element: its text alone, `null` if it is nil, or an object. */
 export type XmlValue = string | null | XmlObject;
@@ -32,183 +17,194 @@ export interface XmlObject {
   [key: string]: XmlValue | XmlValue[];
 }
 
-const BOOLEANS = new Map(Object.entries({ true: true, 1: true, false: false, 0: false }));
-
-/** What an attribute says, if it is `xsi:nil` with a boolean value. Any other value stays an ordinary attribute. */
-export function nilOf({ uri, local }: QName, value: string): boolean | undefined {
-  return local === 'nil' && uri === XSI_NAMESPACE ? BOOLEANS.get(trimSpace(value)) : undefined;
-}
-
-const ATTRIBUTE_KEYS = new WeakMap<QName, string>();
-
-/** An open element, or the top level. */
+/** An open element, or the top level. One serves all the elements of its depth. */
 class Level {
+  readonly parent: Level | undefined;
+  child: Level | undefined = undefined;
+  key: Key | undefined = undefined;
   object: XmlObject | undefined = undefined;
-  text = '';
-  hasChildren = false;
+  /** Where its pieces of text begin. */
+  firstPiece = 0;
+  /** Whether a piece is more than white space. */
+  hasText = false;
+  /** The bits of its children's keys. A key whose bit is not here is new, with no need to look. */
+  keyBits = 0;
+  /** The key of its last child, and the array that holds that child, if one does. */
+  lastKey: Key | undefined = undefined;
+  lastList: XmlValue[] | undefined = undefined;
   isNil = false;
-  isList = false;
+  isMember = false;
   preserves = false;
-  /** The declared lists that have had no member yet. */
-  missing: readonly Move[] | undefined = undefined;
+  lists: ListParent | undefined = undefined;
   /** With a default namespace: for each bare key, whether a child in no namespace holds it. */
   bareKeys: Map<string, boolean> | undefined = undefined;
+
+  constructor(parent: Level | undefined) {
+    this.parent = parent;
+  }
 }
 
-class ObjectBuilder {
-  readonly #cursor: Cursor;
-  readonly #keys: ObjectKeys;
-  readonly #isPlain: boolean;
+class ObjectBuilder implements TreeVisitor {
+  readonly #elementKeys: KeyTable;
+  readonly #attributeKeys: KeyTable;
   readonly #hasDefault: boolean;
   readonly #nil: boolean;
-  readonly #lists: Matcher | undefined;
-  readonly #levels: Level[] = [new Level()];
-  /** The lists that had no member, with the key that each gets if the same list has none anywhere else either. */
-  readonly #emptyLists: { object: XmlObject; step: Move; key: string }[] = [];
-  /** The key of each list's first member. A path's bare name does not say what prefix that has. */
-  #memberKeys: Map<Move, string> | undefined;
+  readonly #locals: LocalAttributes | undefined;
+  #lists: Lists | undefined = undefined;
+  #level = new Level(undefined);
+  /** The text of the open elements. Most of it is indentation, which is never joined. */
+  readonly #pieces = [''];
+  #pieceCount = 0;
 
-  constructor(range: Range, { arrays = [], namespaces, nil = false }: ObjectOptions) {
-    this.#cursor = new Cursor(range);
-    this.#keys = new ObjectKeys(namespaces);
-    this.#isPlain = namespaces === undefined;
-    this.#hasDefault = !this.#isPlain && this.#keys.hasDefault;
-    this.#nil = nil;
-    this.#levels[0].preserves = range.context.inherited.values.space === 'preserve';
-    if (!Array.isArray(arrays)) throw new TypeError('arrays must be an array of paths');
-    const paths = arrays.map((path) => compilePath(path, namespaces).ofElements());
-    if (arrays.length > 0) this.#lists = new Matcher(paths, range);
+  constructor(options: ObjectOptions) {
+    const keys = keysFor(options, '@');
+    this.#elementKeys = keys.elements;
+    this.#attributeKeys = keys.attributes;
+    this.#hasDefault = keys.hasDefault;
+    this.#nil = Boolean(options.nil);
+    this.#locals = options.prefixes === false ? new LocalAttributes('@') : undefined;
   }
 
-  build(): XmlObject {
-    const cursor = this.#cursor;
-    const top = this.#levels[0];
-    top.missing = this.#listsBelow(0);
-    let level = top;
-    for (let event = cursor.next(); event !== Event.None; event = cursor.next()) {
-      if (event === Event.Text) level.text += cursor.value;
-      else if (event === Event.StartElement) level = this.#start(level);
-      else if (event === Event.EndElement) level = this.#end(level);
-      else if (event === Event.Binary) level.text += cursor.base64;
+  build(range: Range, options: ObjectOptions): XmlObject {
+    const top = this.#level;
+    const arrays = matcherFor(range, options, 'arrays');
+    const texts = matcherFor(range, options, 'text');
+    top.object = {};
+    if (arrays !== undefined) {
+      const lists = new Lists(arrays, this.#elementKeys);
+      this.#lists = lists;
+      top.lists = lists.parentAt(0, range.context);
+      visitByPaths(range, this, texts, (cursor, isText) => {
+        const level = this.#level;
+        level.parent?.lists?.add(cursor.element);
+        level.isMember = lists.isMember(cursor);
+        level.lists = isText ? undefined : lists.parentAt(cursor.depth, cursor.scope);
+      });
+    } else if (texts !== undefined) {
+      visitByPaths(range, this, texts);
+    } else {
+      visit(range, this);
     }
-    top.object ??= {};
+    if (this.#pieceCount > 0) this.inherit(range.context);
     this.#valueOf(top);
-    for (const { object, step, key } of this.#emptyLists) {
-      const known = this.#memberKeys?.get(step) ?? key;
-      if (!Object.hasOwn(object, known)) setOwn(object, known, []);
-    }
+    this.#lists?.finish();
     return top.object;
   }
 
-  #start(parent: Level): Level {
-    const cursor = this.#cursor;
-    const { attributes, depth } = cursor;
-    if (depth === this.#levels.length) this.#levels.push(new Level());
-    const level = this.#levels[depth];
+  inherit(context: NamespaceScope): void {
+    this.#level.preserves = inheritsPreservedSpace(context);
+  }
+
+  open(name: QName, id: number): void {
+    const parent = this.#level;
+    parent.child ??= new Level(parent);
+    const level = parent.child;
+    const key = this.#elementKeys.of(name, id);
+    level.key = this.#hasDefault && key.text === name.local ? this.#distinctKey(parent, key, name.uri === '') : key;
     level.object = undefined;
-    level.text = '';
-    level.hasChildren = false;
+    level.firstPiece = this.#pieceCount;
+    level.hasText = false;
+    level.keyBits = 0;
+    level.lastKey = undefined;
     level.isNil = false;
+    level.preserves = parent.preserves;
     level.bareKeys = undefined;
-    level.preserves = depth === 1 ? cursor.scope.inherited.values.space === 'preserve' : parent.preserves;
-    if (attributes.length > 0) this.#takeAttributes(level, attributes);
-    if (this.#lists !== undefined) {
-      level.isList = this.#lists.enter(cursor);
-      level.missing = this.#listsBelow(depth);
-      parent.missing = parent.missing?.filter((step) => !this.#isMember(step, cursor.element));
+    this.#level = level;
+  }
+
+  attribute(name: QName, id: number, value: string): void {
+    const level = this.#level;
+    if (name.qname === 'xml:space') level.preserves = preservesSpace(value, level.preserves);
+    const isNil = this.#nil ? nilOf(name, value) : undefined;
+    if (isNil !== undefined) {
+      level.isNil = isNil;
+      return;
     }
-    return level;
+    const key = this.#attributeKeys.of(name, id);
+    level.object ??= {};
+    if (this.#locals === undefined) level.object[key.text] = ownString(value);
+    else this.#locals.set(level.object, key, name, ownString(value));
   }
 
-  #isMember(step: Move, element: QName): boolean {
-    if (!passes(step.test, element)) return false;
-    this.#memberKeys ??= new Map();
-    if (!this.#memberKeys.has(step)) this.#memberKeys.set(step, this.#keys.element(element));
-    return true;
+  text(value: string): void {
+    this.#pieces[this.#pieceCount++] = value;
+    this.#level.hasText ||= !isBlank(value);
   }
 
-  #takeAttributes(level: Level, attributes: Attributes): void {
-    for (let i = 0; i < attributes.length; i++) {
-      const name = attributes.name(i);
-      const value = attributes.value(i);
-      if (name.qname === 'xml:space') level.preserves = value === 'preserve';
-      const isNil = this.#nil ? nilOf(name, value) : undefined;
-      if (isNil !== undefined) {
-        level.isNil = isNil;
-      } else {
-        level.object ??= {};
-        level.object[this.#attributeKey(name)] = value;
-      }
-    }
+  indent(value: string): void {
+    this.#pieces[this.#pieceCount++] = value;
   }
 
-  #attributeKey(name: QName): string {
-    if (!this.#isPlain) return `@${this.#keys.attribute(name)}`;
-    let key = ATTRIBUTE_KEYS.get(name);
-    if (key === undefined) {
-      key = internString(`@${name.qname}`);
-      ATTRIBUTE_KEYS.set(name, key);
-    }
-    return key;
-  }
-
-  #end(level: Level): Level {
-    const { element, depth } = this.#cursor;
-    const parent = this.#levels[depth];
+  close(): void {
+    const level = this.#level;
+    const parent = level.parent as Level;
+    const key = level.key as Key;
     const value = this.#valueOf(level);
-    parent.hasChildren = true;
+    this.#pieceCount = level.firstPiece;
+    this.#level = parent;
+    if (parent.lastKey === key && parent.lastList !== undefined) {
+      parent.lastList.push(value);
+      return;
+    }
     parent.object ??= {};
-    const object = parent.object;
-    const key = this.#hasDefault ? this.#distinctKey(parent, element) : this.#keys.element(element);
-    const present = object[key];
-    if (present === undefined) object[key] = level.isList ? [value] : value;
-    else if (!Object.hasOwn(object, key)) setOwn(object, key, level.isList ? [value] : value);
-    else if (Array.isArray(present)) present.push(value);
-    else object[key] = [present, value];
-    return parent;
+    const { object } = parent;
+    const mayBePresent = (parent.keyBits & key.bit) !== 0 && (!key.isInherited || Object.hasOwn(object, key.text));
+    const present = mayBePresent ? object[key.text] : undefined;
+    let list: XmlValue[] | undefined;
+    if (Array.isArray(present)) {
+      list = present;
+      list.push(value);
+    } else {
+      list = present !== undefined ? [present, value] : level.isMember ? [value] : undefined;
+      key.set(object, list ?? value);
+    }
+    parent.keyBits |= key.bit;
+    parent.lastKey = key;
+    parent.lastList = list;
   }
 
   /** Siblings in no namespace keep their bare names, unless the default namespace has one of the same name. */
-  #distinctKey(parent: Level, name: QName): string {
-    const key = this.#keys.element(name);
-    if (key !== name.local) return key;
-    const isUnqualified = name.uri === '';
+  #distinctKey(parent: Level, key: Key, isUnqualified: boolean): Key {
     parent.bareKeys ??= new Map();
-    const holderIsUnqualified = parent.bareKeys.get(key) ?? isUnqualified;
-    if (isUnqualified && !holderIsUnqualified) return `Q{}${key}`;
-    if (holderIsUnqualified && !isUnqualified) {
-      const object = parent.object as XmlObject;
-      object[`Q{}${key}`] = object[key];
-      delete object[key];
+    const holderIsUnqualified = parent.bareKeys.get(key.text) ?? isUnqualified;
+    if (holderIsUnqualified === isUnqualified) {
+      parent.bareKeys.set(key.text, isUnqualified);
+      return key;
     }
-    parent.bareKeys.set(key, isUnqualified);
+    const expanded = new Key(key.written, `Q{}${key.text}`);
+    if (isUnqualified) return expanded;
+    const object = parent.object as XmlObject;
+    object[expanded.text] = object[key.text];
+    delete object[key.text];
+    parent.keyBits |= expanded.bit;
+    parent.lastKey = undefined;
+    parent.bareKeys.set(key.text, false);
     return key;
   }
 
   #valueOf(level: Level): XmlValue {
+    if (level.lists !== undefined) this.#closeLists(level, level.lists);
+    const { object, firstPiece } = level;
     if (level.isNil) return null;
-    if (level.missing !== undefined) this.#addEmptyLists(level, level.missing);
-    const { object, text } = level;
-    if (object === undefined) return text;
-    if (text !== '' && (!level.hasChildren || level.preserves || !isBlank(text))) object['#text'] = text;
+    if (firstPiece === this.#pieceCount || !(level.hasText || level.keyBits === 0 || level.preserves)) {
+      return object ?? '';
+    }
+    let text = this.#pieces[firstPiece];
+    for (let i = firstPiece + 1; i < this.#pieceCount; i++) text += this.#pieces[i];
+    if (object === undefined) return ownString(text);
+    object['#text'] = ownString(text);
     return object;
   }
 
-  #addEmptyLists(level: Level, missing: readonly Move[]): void {
-    for (const step of missing) {
-      level.object ??= {};
-      level.hasChildren = true;
-      const key = this.#keys.absent(step.test, step.test.local as string, this.#cursor.scope);
-      this.#emptyLists.push({ object: level.object, step, key });
-    }
-  }
-
-  /** The lists that are declared, by name, directly under the open element at `depth`. */
-  #listsBelow(depth: number): readonly Move[] | undefined {
-    return this.#lists?.lastStepsAt(depth);
+  /** An empty list counts as a child. */
+  #closeLists(level: Level, lists: ListParent): void {
+    const object = level.object ?? {};
+    if (!this.#lists?.close(lists, object)) return;
+    level.object = object;
+    level.keyBits |= 1;
   }
 }
 
 export function toObject(range: Range, options: ObjectOptions): XmlObject {
-  return new ObjectBuilder(range, options).build();
+  return new ObjectBuilder(options).build(range, options);
 }

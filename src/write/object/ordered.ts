@@ -1,11 +1,12 @@
-import { isBlank } from '../../model/chars.js';
-import { XML_NAMESPACE } from '../../model/name.js';
-import type { Receiver } from '../../model/receiver.js';
-import { replay } from '../../store/format/replay.js';
+import { isBlank, ownString } from '../../model/chars.js';
+import type { NamespaceScope } from '../../model/context/scope.js';
+import { inheritsPreservedSpace, preservesSpace } from '../../model/context/space.js';
+import type { QName } from '../../model/name.js';
+import { type TreeVisitor, visit } from '../../store/format/visit.js';
 import type { Range } from '../../store/store.js';
-import { isLayout } from '../indenter.js';
-import { nilOf, type ObjectOptions } from './object.js';
-import { ObjectKeys, setOwn } from './object-keys.js';
+import { LocalAttributes, nilOf } from './attributes.js';
+import type { KeyTable } from './object-keys.js';
+import { keysFor, matcherFor, type ObjectOptions, visitByPaths } from './options.js';
 
 /** An element in the ordered object form. */
 export interface OrderedElement {
@@ -17,44 +18,115 @@ export interface OrderedElement {
 
 type Content = (OrderedElement | string)[];
 
-/** Drops the layout, unless there is text among the elements or no element at all. */
-function withoutLayout(content: Content): Content {
-  const texts = content.filter((child) => typeof child === 'string');
-  if (texts.length === content.length || !texts.every(isBlank)) return content;
-  return content.filter((child) => typeof child !== 'string' || !isLayout(child, 0));
+/** What is known of an open element, as bits. */
+const enum Is {
+  Preserving = 1,
+  /** It has text that is more than white space. */
+  Mixed = 2,
+  Nil = 4,
+}
+
+class OrderedBuilder implements TreeVisitor {
+  readonly #elementKeys: KeyTable;
+  readonly #attributeKeys: KeyTable;
+  readonly #nil: boolean;
+  readonly #locals: LocalAttributes | undefined;
+  /** The content of all the open elements, so that each gets an array of just its size. */
+  readonly #nodes: Content = [''];
+  #count = 0;
+  /** Of the innermost element: where its content begins, its bits, and its attributes. */
+  #first = 0;
+  #bits = 0;
+  #attributes: Record<string, string> = {};
+  /** `first` and `bits` of each of the others. */
+  readonly #outer: number[] = [];
+  #isAfterText = false;
+
+  constructor(options: ObjectOptions) {
+    const keys = keysFor(options, '');
+    this.#elementKeys = keys.elements;
+    this.#attributeKeys = keys.attributes;
+    this.#nil = Boolean(options.nil);
+    this.#locals = options.prefixes === false ? new LocalAttributes('') : undefined;
+  }
+
+  inherit(context: NamespaceScope): void {
+    this.#preserve(inheritsPreservedSpace(context));
+  }
+
+  open(name: QName, id: number): void {
+    const attributes = {};
+    this.#nodes[this.#count++] = { name: this.#elementKeys.of(name, id).text, attributes, children: null };
+    this.#outer.push(this.#first, this.#bits);
+    this.#first = this.#count;
+    this.#bits &= Is.Preserving;
+    this.#attributes = attributes;
+    this.#isAfterText = false;
+  }
+
+  attribute(name: QName, id: number, value: string): void {
+    if (name.qname === 'xml:space') this.#preserve(preservesSpace(value, (this.#bits & Is.Preserving) !== 0));
+    const isNil = this.#nil ? nilOf(name, value) : undefined;
+    if (isNil !== undefined) {
+      if (isNil) this.#bits |= Is.Nil;
+      return;
+    }
+    const key = this.#attributeKeys.of(name, id);
+    if (this.#locals === undefined) key.set(this.#attributes, ownString(value));
+    else this.#locals.set(this.#attributes, key, name, ownString(value));
+  }
+
+  text(value: string): void {
+    if ((this.#bits & Is.Mixed) === 0 && !isBlank(value)) this.#bits |= Is.Mixed;
+    this.indent(value);
+  }
+
+  indent(value: string): void {
+    if (this.#isAfterText) this.#nodes[this.#count - 1] += value;
+    else this.#nodes[this.#count++] = value;
+    this.#isAfterText = true;
+  }
+
+  close(): void {
+    const first = this.#first;
+    if ((this.#bits & Is.Nil) === 0) (this.#nodes[first - 1] as OrderedElement).children = this.content();
+    this.#count = first;
+    this.#bits = this.#outer.pop() as number;
+    this.#first = this.#outer.pop() as number;
+    this.#isAfterText = false;
+  }
+
+  /** The innermost element's content, less the layout, unless there is text among the elements or no element at all. */
+  content(): Content {
+    const nodes = this.#nodes;
+    const first = this.#first;
+    if (this.#count === first) return [];
+    if (this.#count === first + 1) {
+      const only = nodes[first];
+      return [typeof only === 'string' ? ownString(only) : only];
+    }
+    const keepsAll = (this.#bits & (Is.Preserving | Is.Mixed)) !== 0;
+    let end = first;
+    for (let i = first; i < this.#count; i++) {
+      const node = nodes[i];
+      if (typeof node !== 'string') nodes[end++] = node;
+      else if (keepsAll || (node[0] !== '\n' && !node.includes('\n'))) nodes[end++] = ownString(node);
+    }
+    return nodes.slice(first, end);
+  }
+
+  #preserve(preserves: boolean): void {
+    this.#bits = preserves ? this.#bits | Is.Preserving : this.#bits & ~Is.Preserving;
+  }
 }
 
 /** The ordered form: the one element, or the list of the top level if it holds anything else. */
-export function toOrdered(range: Range, { namespaces, nil }: ObjectOptions): OrderedElement | Content {
-  const keys = new ObjectKeys(namespaces);
-  const open: { element: OrderedElement; siblings: Content; preserves: boolean }[] = [];
-  let content: Content = [];
-  const receiver: Receiver = {
-    startElement(name, attributes, scope) {
-      const element: OrderedElement = { name: keys.element(name), attributes: {}, children: [] };
-      for (let i = 0; i < attributes.length; i++) {
-        const attribute = attributes.name(i);
-        const isNil = nil ? nilOf(attribute, attributes.value(i)) : undefined;
-        if (isNil === undefined) setOwn(element.attributes, keys.attribute(attribute), attributes.value(i));
-        else if (isNil) element.children = null;
-      }
-      const space = attributes.get('space', XML_NAMESPACE);
-      const inParent = open.at(-1)?.preserves ?? scope.inherited.values.space === 'preserve';
-      content.push(element);
-      open.push({ element, siblings: content, preserves: space === undefined ? inParent : space === 'preserve' });
-      content = [];
-    },
-    endElement() {
-      const { element, siblings, preserves } = open.pop() as (typeof open)[number];
-      if (element.children !== null) element.children = preserves ? content : withoutLayout(content);
-      content = siblings;
-    },
-    text(value) {
-      if (typeof content.at(-1) === 'string') content[content.length - 1] += value;
-      else if (value !== '') content.push(value);
-    },
-  };
-  replay(range, receiver, false);
-  const top = range.context.inherited.values.space === 'preserve' ? content : withoutLayout(content);
+export function toOrdered(range: Range, options: ObjectOptions): OrderedElement | Content {
+  const builder = new OrderedBuilder(options);
+  const texts = matcherFor(range, options, 'text');
+  if (texts === undefined) visit(range, builder);
+  else visitByPaths(range, builder, texts);
+  builder.inherit(range.context);
+  const top = builder.content();
   return top.length === 1 && typeof top[0] !== 'string' ? top[0] : top;
 }
