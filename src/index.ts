@@ -1,4 +1,5 @@
 export { Builder, type BuilderOptions } from './buffer/builder.js';
+export { type FromObjectOptions, fromObject } from './buffer/from-object.js';
 export type { NamePattern } from './buffer/name-pattern.js';
 export type { EventType, Reader } from './buffer/reader.js';
 export {
@@ -42,7 +43,8 @@ export type { PathOptions } from './path/compile.js';
 export { type SplitOptions, split } from './split/split.js';
 export type { CanonicalOptions } from './write/canonical.js';
 export type { DomNode } from './write/dom.js';
-export type { ObjectOptions, XmlObject, XmlValue } from './write/object/object.js';
+export type { XmlObject, XmlValue } from './write/object/object.js';
+export type { ObjectOptions } from './write/object/options.js';
 export type { OrderedElement } from './write/object/ordered.js';
 export type { EncodeOptions } from './write/range-writer.js';
 export type { WriteOptions } from './write/serializer.js';

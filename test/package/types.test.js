@@ -20,11 +20,15 @@ const project = useProject((fresh) => {
   fresh.write(
     'imported.mts',
     `${imports}
-    import { Builder, parse, type Receiver, XmlWriter } from 'xml-stream-buffer';
+    import { Builder, fromObject, parse, type Receiver, XmlWriter } from 'xml-stream-buffer';
     import { openEnvelope } from 'xml-stream-buffer/soap';
     import { countOf } from './required.cjs';
     countOf(openEnvelope(parse('')).body);
     export const receivers: Receiver[] = [new Builder(), new XmlWriter(() => {})];
+    const bytes: Uint8Array = fromObject(parse('').toObject({ text: ['//p'], prefixes: false })).toXmlBytes({ encoding: 'utf-16' });
+    fromObject(parse(bytes).toObject({ ordered: true }), { ordered: true, namespaces: { p: 'u' } });
+    // @ts-expect-error A string has no encoding.
+    parse('').toString({ encoding: 'utf-16' });
     // @ts-expect-error There is no such engine.
     parse('', { engine: 'native' });`,
   );

@@ -121,6 +121,16 @@ describe('what is written parses back', () => {
     ]);
   });
 
+  test.each([
+    '<!ATTLIST a b CDATA "1&x;2">',
+    '<!ENTITY e "&x;2"><!ATTLIST a b CDATA "1&e;">',
+    `<!ENTITY % p '<!ATTLIST a b CDATA "1&x;2">'>%p;`,
+  ])('a default that uses the entities option needs it no more, in %s', (subset) => {
+    const written = parse(`<!DOCTYPE a [${subset}]><a/>`, { entities: { x: '<"%&😀' } }).toString();
+    const fresh = written.replace(/<a b=.*/, '<a/>');
+    expect([written, fresh].map((xml) => parse(xml).attribute('b'))).toEqual(['1<"%&😀2', '1<"%&😀2']);
+  });
+
   test('a control character that an entity put in a comment is refused', () => {
     const buffer = parse('<?xml version="1.1"?><!DOCTYPE a [<!ENTITY e "<!--&#1;-->">]><a>&e;</a>');
     expect(() => buffer.toString()).toThrow(refusal(/comment.*U\+0001/));

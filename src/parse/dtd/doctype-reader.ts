@@ -26,6 +26,12 @@ function tooLarge(at: number): Fault {
   return new Fault('limit-exceeded', reason, at);
 }
 
+/** Declares an entity that gives this text in an attribute's value. */
+function declarationOf([name, text]: [string, string]): string {
+  const value = text.replace(/[\t\n\r]/g, ' ').replace(/[^\w ]/gu, (char) => `&#38;#${char.codePointAt(0)};`);
+  return `<!ENTITY ${name} "${value}">`;
+}
+
 /** Reads one document type declaration, with its internal and external subsets. */
 class DoctypeReader {
   readonly #scanner: Scanner;
@@ -72,7 +78,8 @@ class DoctypeReader {
     const text = this.#textSince(start);
     scanner.pos++;
     scanner.skipSpace();
-    return text;
+    // The subset is written back, and must then be readable without the caller's entities.
+    return Array.from(this.#lexer.values.suppliedToDtd ?? [], declarationOf).join('') + text;
   }
 
   #externalSubset(id: ExternalId): void {

@@ -38,6 +38,8 @@ export class Values {
   /** After `attributeValue`: where in the value the references to skipped entities begin. */
   skippedEntities: number[] | undefined = undefined;
   isInDtd = false;
+  /** What the `entities` option has supplied to attribute defaults, by name. */
+  suppliedToDtd: Map<string, string> | undefined = undefined;
   /** After `section`: whether it stopped at the end of a piece. */
   isUnfinished = false;
   readonly #scanner: Scanner;
@@ -221,6 +223,7 @@ export class Values {
     const text = entity === undefined ? scanner.settings.entity(name) : undefined;
     if (text !== undefined) {
       entities.spend(text.length, scanner.pos);
+      if (this.isInDtd) this.suppliedToDtd = (this.suppliedToDtd ?? new Map()).set(name, text);
       scanner.encoder.putString(inAttribute ? text.replace(/[\t\n\r]/g, ' ') : text);
       scanner.pos = end;
       return undefined;
