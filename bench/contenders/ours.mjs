@@ -27,6 +27,22 @@ function useManyReceivers(buffer, { Builder, XmlWriter }) {
   return buffer;
 }
 
+/** The document with one more element, at the end of its root. Removing that gives the expected answer. */
+function withSpareElement(bytes, { parse }) {
+  const document = parse(bytes);
+  const text = document.toString({ selfClose: false });
+  const at = text.lastIndexOf(`</${document.name.qname}>`);
+  return parse(`${text.slice(0, at)}<spare-element>text</spare-element>${text.slice(at)}`);
+}
+
+function removing(path) {
+  return ours(`without('${path}')`, (library) => ({
+    prepare: (bytes) => withSpareElement(bytes, library),
+    run: (buffer) => buffer.without(path),
+    read: push,
+  }));
+}
+
 async function saxReplayer() {
   const [{ default: sax }, { replayToSax }] = await Promise.all([import('sax'), import('xml-stream-buffer/interop')]);
   return (buffer, tally) => replayToSax(buffer, withSaxHandlers(sax.parser(true), tally));
@@ -90,6 +106,12 @@ export const OURS = {
     run: (stored) => fromBinary(stored),
     read: push,
   })),
+
+  without: removing('/*/spare-element'),
+
+  'without-deep': removing('//spare-element'),
+
+  concat: ours('concat', ({ parse, concat }) => ({ prepare: parse, run: (buffer) => concat([buffer]), read: push })),
 
   'parse-to-sax': ours('parse + replayToSax', async ({ parse }) => {
     const replay = await saxReplayer();

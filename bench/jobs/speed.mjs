@@ -115,6 +115,11 @@ export const SPEED_JOBS = [
   speedJob('java-parse', 'Parse, beside Java', [comparison('parse', ['java-parse'], { against: 'Java' })]),
   speedJob('java-replay', 'Replay, beside Java', [comparison('push', ['java-replay'], { against: 'Java' })]),
   speedJob('object', 'Plain objects', [comparison('to-object', ['fast-xml-parser'], { mean: 8 })]),
+  speedJob('edit', 'A changed copy', [
+    comparison('without', ['parse'], { against: 'our own parse', mean: 1 }),
+    comparison('without-deep', ['parse'], { against: 'our own parse', mean: 1 }),
+    comparison('concat', ['parse'], { against: 'our own parse', mean: 1 }),
+  ]),
   speedJob('sax', 'An unchanged sax handler', [
     comparison('parse-to-sax', ['sax']),
     comparison('replay-to-sax', ['sax']),

@@ -4,7 +4,7 @@ import type { QName } from '../model/name.js';
 import { refuseUnknownOptions, warnOfUnknownOptions } from '../model/options.js';
 import type { Receiver } from '../model/receiver.js';
 import { compilePath, PATH_OPTIONS, type Path, type PathOptions } from '../path/compile.js';
-import { copyWithout, evaluate, selectRanges } from '../path/query.js';
+import { evaluate, type Match, matchesOf, selectRanges } from '../path/query.js';
 import { compactRange } from '../store/compact/compact.js';
 import { footprintOf, totalOf } from '../store/footprint.js';
 import { copyRange } from '../store/format/copy.js';
@@ -19,6 +19,7 @@ import { type ObjectOptions, toObject, type XmlObject } from '../write/object/ob
 import { type OrderedElement, toOrdered } from '../write/object/ordered.js';
 import { type EncodeOptions, writeBytes, writeCanonical, writeStream, writeString } from '../write/range-writer.js';
 import type { WriteOptions } from '../write/serializer.js';
+import { attributeAt, copyWith, copyWithout, type Matched } from './edit.js';
 import { rangesEqual } from './equals.js';
 import { checkIsDocument, commonBindings, joinRanges, topLevelElements } from './forest.js';
 import { fits, type NamePattern } from './name-pattern.js';
@@ -209,7 +210,34 @@ export class StreamBuffer {
 
   /** A copy less the elements that the path selects. */
   without(path: string, options?: PathOptions): StreamBuffer {
-    return bufferOf(copyWithout(rangeOf(this), this.#path('without', path, options).ofElements()));
+    const range = rangeOf(this);
+    return bufferOf(copyWithout(range, matchesOf(range, this.#path('without', path, options).ofElements())));
+  }
+
+  /**
+   * A copy in which each match is replaced. A string is an element's new content or an attribute's new value, and is
+   * never read as markup. A buffer takes the element's place. A function gets each element as a mark, or each
+   * attribute's old value, and returns either.
+   */
+  with<Text extends string>(
+    path: Text,
+    value: string | StreamBuffer | ((old: Matched<Text, StreamBuffer>) => string | StreamBuffer),
+    options?: PathOptions,
+  ): StreamBuffer;
+  /** The same, where the path is not written out and the function says what it matches. */
+  with<Old extends string | StreamBuffer>(
+    path: string,
+    value: (old: Old) => string | StreamBuffer,
+    options?: PathOptions,
+  ): StreamBuffer;
+  with(path: string, value: unknown, options?: PathOptions): StreamBuffer {
+    refuseUnknownOptions('with', options, PATH_OPTIONS);
+    if (typeof value !== 'function' && !isValue(value)) {
+      throw new TypeError('with needs a string, a buffer or a function after its path');
+    }
+    const range = rangeOf(this);
+    const matches = matchesOf(range, this.#path('with', path, options).ofNodes());
+    return bufferOf(copyWith(range, matches, (match) => newValue(match, value)));
   }
 
   /** Deep equality as in XPath: names by namespace, attributes in any order, the same text. Comments do not count. */
@@ -296,7 +324,19 @@ export class StreamBuffer {
   }
 }
 
-/** A forest of the given buffers' content, copied. Each tree keeps its own namespaces; doctypes are left out. */
+function isValue(value: unknown): value is string | StreamBuffer {
+  return typeof value === 'string' || value instanceof StreamBuffer;
+}
+
+function newValue({ element, attribute }: Match, given: unknown): string | Range {
+  const old = (): string | StreamBuffer => (attribute < 0 ? bufferOf(element) : attributeAt(element, attribute));
+  const value = typeof given === 'function' ? given(old()) : given;
+  if (!isValue(value))
+    throw new TypeError(`The function given to with must return a string or a buffer, not ${typeof value}`);
+  return typeof value === 'string' ? value : rangeOf(value);
+}
+
+/** A forest of the given buffers' content. Each tree keeps its own namespaces; doctypes are left out. */
 export function concat(buffers: Iterable<StreamBuffer>): StreamBuffer {
   if (typeof buffers?.[Symbol.iterator] !== 'function') throw new TypeError('concat needs a list of buffers');
   return bufferOf(joinRanges(Array.from(buffers, (buffer) => rangeOf(buffer))));

@@ -1,7 +1,5 @@
 import { ownString } from '../model/chars.js';
-import { Cursor, Event } from '../store/format/cursor.js';
-import { deliver, locatorOf } from '../store/format/replay.js';
-import { Recorder } from '../store/recorder.js';
+import { Cursor } from '../store/format/cursor.js';
 import type { Range } from '../store/store.js';
 import type { Path } from './compile.js';
 import { Finder, Wanted } from './finder.js';
@@ -9,7 +7,6 @@ import type { Nodes } from './full/axes.js';
 import { Evaluator, TOP } from './full/evaluator.js';
 import { marksOf } from './full/follower.js';
 import { Tree } from './full/tree.js';
-import { Matcher } from './matcher.js';
 import { Kind, type Scalar } from './syntax.js';
 
 /** An element; or with an index of 0 or more, one of its attributes. */
@@ -70,27 +67,4 @@ export function resultOf(range: Range, path: Path): Scalar | (Range | string)[] 
   const isElement = (node: number): boolean => (tree.codes[node] & Kind.Element) !== 0;
   const marks = marksOf(tree, range, value.filter(isElement)).values();
   return value.map((node) => (node === 0 ? range : isElement(node) ? (marks.next().value as Range) : tree.keep(node)));
-}
-
-/** A copy less the matching elements. */
-export function copyWithout(range: Range, path: Path): Range {
-  const cursor = new Cursor(range);
-  const matcher = new Matcher(path, range);
-  const recorder = new Recorder();
-  // A document that loses its root is a fragment, which has no doctype.
-  const isDocument = range.document !== undefined && !selectsRoot(range, path);
-  recorder.setLocator(locatorOf(cursor));
-  if (isDocument) recorder.startDocument(range.document);
-  for (let event = cursor.next(); event !== Event.None; event = cursor.next()) {
-    if (event === Event.StartElement && matcher.enter(cursor)) cursor.skip();
-    else if (isDocument || event !== Event.Doctype) deliver(cursor, event, recorder);
-  }
-  // Text beside the trees inherits too: its `xml:space`, and the prefixes in it.
-  return recorder.finish(range.context);
-}
-
-function selectsRoot(document: Range, path: Path): boolean {
-  const cursor = new Cursor(document);
-  while (cursor.next() !== Event.StartElement);
-  return new Matcher(path, document).enter(cursor);
 }

@@ -29,6 +29,10 @@ const project = useProject((fresh) => {
     fromObject(parse(bytes).toObject({ ordered: true }), { ordered: true, namespaces: { p: 'u' } });
     // @ts-expect-error A string has no encoding.
     parse('').toString({ encoding: 'utf-16' });
+    parse('').with('//a[b/@c]/@d', (old) => old.trim()).with('//a[@b]', (mark) => mark.text);
+    parse('').with(String(1), (old: string) => old.trim());
+    // @ts-expect-error An attribute's old value is a string.
+    parse('').with('//@d', (old) => old.text);
     // @ts-expect-error There is no such engine.
     parse('', { engine: 'native' });`,
   );
