@@ -16,6 +16,8 @@ export const NC_NAME = `[${NAME_START}][${NAME_CHARS}]*`;
 /** Matches text that has only the characters that a public id may. */
 export const PUBLIC_ID: RegExp = /^[-\n\r a-zA-Z0-9'()+,./:=?;!*#@$_%]*$/;
 
+/** The full patterns take a good part of a first parse to compile, and few names need them. */
+const ASCII_QNAME = /^[A-Za-z_][\w.-]*(?::[A-Za-z_][\w.-]*)?$/;
 const WHOLE_NC_NAME = new RegExp(`^${NC_NAME}$`, 'u');
 const WHOLE_QNAME = new RegExp(`^${NC_NAME}(?::${NC_NAME})?$`, 'u');
 const FORBIDDEN = {
@@ -30,7 +32,7 @@ export function isNcName(text: string): boolean {
 
 /** Whether `text` is a name with at most one prefix. */
 export function isQName(text: string): boolean {
-  return WHOLE_QNAME.test(text);
+  return ASCII_QNAME.test(text) || WHOLE_QNAME.test(text);
 }
 
 /** Whether `text` is a name by the rules of XML alone, to which a colon is a letter. */

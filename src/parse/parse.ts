@@ -3,6 +3,7 @@ import { warnOfUnknownOptions } from '../model/options.js';
 import { wholeOf } from '../store/store.js';
 import type { XmlInput } from './encoding/input-decoder.js';
 import { SourceReader, type XmlSource } from './input/source.js';
+import { parseMessage } from './kernel/message.js';
 import { PARSE_OPTIONS, type ParseOptions, type Settings, settingsOf } from './options.js';
 import { Parser } from './parser.js';
 
@@ -18,6 +19,8 @@ export function parse(input: XmlInput, options?: ParseOptions): StreamBuffer {
 }
 
 export function parseWith(input: XmlInput, settings: Settings): StreamBuffer {
+  const message = parseMessage(input, settings);
+  if (message !== undefined) return bufferOf(wholeOf(message));
   const parser = new Parser(settings);
   try {
     parser.write(input, true);

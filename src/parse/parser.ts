@@ -120,7 +120,7 @@ export class Parser {
       this.#checkpoint();
       document.start();
     }
-    const mayHurry = scanner.version === '1.0' && !scanner.settings.locations;
+    const mayHurry = scanner.version === '1.0' && (this.kernel !== undefined || !scanner.settings.locations);
     for (;;) {
       if (encoder.isFull) {
         encoder.seal();

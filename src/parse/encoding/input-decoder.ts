@@ -8,7 +8,7 @@ import { isBinaryFormat } from '../errors/not-xml.js';
 import type { Position } from '../errors/position.js';
 import { Ascii } from '../grammar/ascii.js';
 import { documentStart } from '../repairs/notices.js';
-import { labelOf, NO_LABEL, SIGNATURE_LENGTH, type Signature, signatureOf } from './sniff.js';
+import { isUtf8, labelOf, NO_LABEL, SIGNATURE_LENGTH, type Signature, signatureOf } from './sniff.js';
 import { encodeMarking, openTranscoder, type Transcoder, UTF_8 } from './transcoders.js';
 
 /** XML as text, or as bytes in any encoding. */
@@ -17,10 +17,6 @@ export type XmlInput = string | ArrayBufferView | ArrayBufferLike;
 const NO_BYTES = new Uint8Array(0);
 /** Up to this length the start of a stream is looked at after every chunk; beyond it, whenever it has doubled. */
 const EAGER_LENGTH = 256;
-
-function isUtf8(label: string | undefined): boolean {
-  return label === undefined || label === 'UTF-8' || label === 'utf-8';
-}
 
 function describeMistake(value: unknown): string {
   if (typeof value !== 'object' || value === null) return value === null ? 'null' : typeof value;

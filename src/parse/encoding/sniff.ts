@@ -54,3 +54,8 @@ export function labelOf(bytes: Uint8Array): Label | undefined {
   const text = decodeUtf8(bytes, start, start + length);
   return { label: LABEL.exec(text)?.[1], isVersion11: VERSION_1_1.test(text) };
 }
+
+/** Whether a label is absent, or is UTF-8 in one of its usual spellings. */
+export function isUtf8(label: string | undefined): boolean {
+  return label === undefined || label === 'UTF-8' || label === 'utf-8';
+}

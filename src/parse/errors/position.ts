@@ -52,6 +52,17 @@ export class Position implements Tally {
     this.offset += end - start;
   }
 
+  /** Moves past whole tokens that the kernel has counted. */
+  jump(length: number, chars: number, astral: number, line: number, column: number): void {
+    this.offset += length;
+    this.chars += chars;
+    this.astral += astral;
+    this.lines = line - 1;
+    this.column = column;
+    // A token that ends with CR has no LF after it.
+    this.#isAfterReturn = false;
+  }
+
   #walk(bytes: Uint8Array, start: number, end: number): void {
     let { column, chars } = this;
     let isAfterReturn = this.#isAfterReturn;

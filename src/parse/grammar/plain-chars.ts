@@ -18,22 +18,25 @@ export const enum Place {
 export const EVERY_PLACE = 127;
 export const IN_NAME = 128;
 
+function classify(): Uint8Array {
+  const classes = new Uint8Array(256).fill(EVERY_PLACE, 0, Ascii.Space).fill(EVERY_PLACE | IN_NAME, Ascii.Delete);
+  classes.fill(0, Ascii.Tab, Ascii.LineFeed + 1);
+  classes[Ascii.Delete] = EVERY_PLACE;
+  const mark = (bit: number, chars: string): void => {
+    for (let i = 0; i < chars.length; i++) classes[chars.charCodeAt(i)] |= bit;
+  };
+  mark(IN_NAME, '-.0123456789:ABCDEFGHIJKLMNOPQRSTUVWXYZ_abcdefghijklmnopqrstuvwxyz');
+  mark(Place.Text, '<&]');
+  mark(Place.Attribute, `<&"'\t\n`);
+  mark(Place.Comment, '-');
+  mark(Place.Instruction, '?');
+  mark(Place.Cdata, ']');
+  mark(Place.Literal, `%&"'`);
+  return classes;
+}
+
 /** For each byte, the places at which it stops a copy, and `IN_NAME`. */
-export const CLASSES: Uint8Array = Uint8Array.from({ length: 256 }, (_, byte) => {
-  const char = String.fromCharCode(byte);
-  const inName = byte > Ascii.Delete || /[\w.:-]/.test(char) ? IN_NAME : 0;
-  if (byte >= Ascii.Delete || (byte < Ascii.Space && char !== '\t' && char !== '\n')) return EVERY_PLACE | inName;
-  const stops = (place: Place, chars: string): number => (chars.includes(char) ? place : 0);
-  return (
-    inName |
-    stops(Place.Text, '<&]') |
-    stops(Place.Attribute, `<&"'\t\n`) |
-    stops(Place.Comment, '-') |
-    stops(Place.Instruction, '?') |
-    stops(Place.Cdata, ']') |
-    stops(Place.Literal, `%&"'`)
-  );
-});
+export const CLASSES: Uint8Array = classify();
 
 /** Room that the content keeps for one more word or character. */
 export const SLACK = 8;

@@ -1,12 +1,12 @@
-import { bindingFault } from '../../model/name.js';
-import { declarationOf, type Term } from '../../store/names.js';
+import { bindingFault, XML_NAMESPACE } from '../../model/name.js';
+import { declarationOf, type NameTable, type Term } from '../../store/names.js';
 import { decodeUtf8 } from '../../store/utf8.js';
 import type { Content } from '../grammar/content.js';
 import { NameSymbol, symbolAt, Use } from '../grammar/symbols.js';
 import { Address, Capacity, Entry, IdBit, Register, Table } from './layout.js';
 
 const DECLARATION = /^xmlns:?([^=\t\n\r ]*)[^"']*.(.*)$/s;
-const MAX_URIS = 4096;
+const MAX_URIS = 8192;
 const SLOTS = Table.Count << Capacity.TableBits;
 
 /** A namespace declaration that the kernel has in its table. */
@@ -28,14 +28,19 @@ export class Declaration {
 
 /** Answers the kernel's questions, and keeps what its entries, prefixes and URI numbers stand for. */
 export class Host {
-  /** The parse on whose behalf the kernel is running. */
-  content: Content | undefined = undefined;
+  /** During a run: the table of names, and the parse on whose behalf it runs, unless it has a whole document. */
+  #names: NameTable | undefined = undefined;
+  #content: Content | undefined = undefined;
+  /** Whether no DTD or limit has a say in what a name stands for. */
+  #isUsual = true;
   readonly #bytes: Uint8Array;
   readonly #words: Int32Array;
-  readonly #keys: (NameSymbol | Declaration | undefined)[] = new Array(SLOTS).fill(undefined);
+  /** For each entry, the index of its key. */
+  readonly #indexes = new Uint16Array(SLOTS);
+  readonly #keys: (NameSymbol | Declaration)[] = [];
   /** For each key, the term that it last stood for, and the number of that term's URI. */
-  readonly #terms: (Term | undefined)[] = new Array(SLOTS).fill(undefined);
-  readonly #termUris = new Uint16Array(SLOTS);
+  readonly #terms: (Term | undefined)[] = [];
+  readonly #termUris: number[] = [];
   /** The first of each stands for no namespace. */
   readonly #prefixes: string[] = [''];
   readonly #uris: string[] = [''];
@@ -52,12 +57,22 @@ export class Host {
   }
 
   keyOf(entry: number): NameSymbol | Declaration {
-    return this.#keys[(entry - Address.Tables) >> Entry.SizeBits] as NameSymbol | Declaration;
+    return this.#keys[this.#indexes[(entry - Address.Tables) >> Entry.SizeBits]];
+  }
+
+  /** Comes before a run, and with no arguments after it. */
+  serve(names?: NameTable, content?: Content): void {
+    this.#names = names;
+    this.#content = content;
+    this.#isUsual =
+      content === undefined ||
+      (content.entities.dtd === undefined && content.scanner.limits.nameLength >= Capacity.KeyLength);
   }
 
   forget(): void {
-    this.#keys.fill(undefined);
-    this.#terms.fill(undefined);
+    this.#keys.length = 0;
+    this.#terms.length = 0;
+    this.#termUris.length = 0;
     this.#prefixes.length = 1;
     this.#uris.length = 1;
     this.#prefixNumbers.clear();
@@ -81,44 +96,46 @@ export class Host {
   }
 
   uriOf(prefix: number): number {
-    const uri = (this.content as Content).bindings.uriOf(this.#prefixes[(prefix - Address.Prefixes) >> 3]);
+    const written = this.#prefixes[(prefix - Address.Prefixes) >> 3];
+    const uri = this.#content?.bindings.uriOf(written) ?? (written === 'xml' ? XML_NAMESPACE : '');
     return uri.length > Capacity.KeyLength ? -1 : this.#uriNumber(uri);
   }
 
   /** A small message spends much of its time here, so the usual case reads as little memory as it can. */
   idOf(entry: number, uri: number): number {
-    const { encoder, entities, scanner } = this.content as Content;
-    const slot = (entry - Address.Tables) >> Entry.SizeBits;
-    const term = this.#terms[slot];
-    const isUsual = entities.dtd === undefined && scanner.limits.nameLength >= Capacity.KeyLength;
-    if (isUsual && term !== undefined && this.#termUris[slot] === uri && term.isCurrent)
-      return encoder.names.idOf(term);
-    return this.#judge(slot, uri);
+    const index = this.#indexes[(entry - Address.Tables) >> Entry.SizeBits];
+    const term = this.#terms[index];
+    if (this.#isUsual && term !== undefined && this.#termUris[index] === uri && term.isCurrent)
+      return (this.#names as NameTable).idOf(term);
+    return this.#judge(index, uri);
   }
 
-  #judge(slot: number, uri: number): number {
-    const { encoder, entities, scanner } = this.content as Content;
-    const key = this.#keys[slot] as NameSymbol | Declaration;
-    if (key.length > scanner.limits.nameLength) return -1;
+  #judge(index: number, uri: number): number {
+    const content = this.#content;
+    const dtd = content?.entities.dtd;
+    const key = this.#keys[index];
+    if (content !== undefined && key.length > content.scanner.limits.nameLength) return -1;
     let bits = 0;
     if (key instanceof NameSymbol) {
       if (uri === 0 && key.prefix !== '') return -1;
-      const declared = (key.use & ~Use.Unsplit) === Use.Element ? entities.dtd?.elements.get(key.qname) : undefined;
+      const declared = (key.use & ~Use.Unsplit) === Use.Element ? dtd?.elements.get(key.qname) : undefined;
       if (declared?.changesAttributes) return -1;
       if (declared?.hasElementContent) bits = IdBit.ElementContent;
-    } else if (entities.dtd !== undefined && this.#uris[uri].includes(' ')) {
+    } else if (dtd !== undefined && this.#uris[uri].includes(' ')) {
       // The DTD may give the attribute a type that loses its spaces.
       return -1;
     }
     const term = key.termIn(this.#uris[uri]);
-    this.#terms[slot] = term;
-    this.#termUris[slot] = uri;
-    return encoder.names.idOf(term) | bits;
+    this.#terms[index] = term;
+    this.#termUris[index] = uri;
+    return (this.#names as NameTable).idOf(term) | bits;
   }
 
   #enter(entry: number, key: NameSymbol | Declaration, prefix: number, declares: number): boolean {
     if (prefix < 0 || declares < 0) return false;
-    this.#keys[(entry - Address.Tables) >> Entry.SizeBits] = key;
+    this.#indexes[(entry - Address.Tables) >> Entry.SizeBits] = this.#keys.push(key) - 1;
+    this.#terms.push(undefined);
+    this.#termUris.push(0);
     // The kernel fills in the length, which shares this word, afterwards.
     this.#words[(entry + Entry.Prefix) >> 2] = Address.Prefixes + 8 * prefix;
     this.#words[(entry + Entry.Declares) >> 2] = declares;

@@ -1,7 +1,8 @@
 import { XmlError } from '../../model/error.js';
+import type { Encoder } from '../../store/format/encoder.js';
 import { Workspace } from '../../store/workspace.js';
 import { instantiate, memoryFor } from '../../wasm/instantiate.js';
-import type { Counter, Tally } from '../errors/position.js';
+import type { Counter, Position, Tally } from '../errors/position.js';
 import type { Content } from '../grammar/content.js';
 import type { NameSymbol } from '../grammar/symbols.js';
 import type { TokenListener } from '../input/token-listener.js';
@@ -19,6 +20,8 @@ interface Exports {
 }
 
 const MAX_SESSIONS = 2 ** 30;
+/** The kernel counts lines and columns in 31 bits. */
+const MAX_LOCATION = 2 ** 30;
 
 /**
  * Drives the WebAssembly kernel. One instance serves all parses, since each reserves gigabytes of address space. No
@@ -77,6 +80,21 @@ export class Kernel implements Counter {
     return scanner.pos > start;
   }
 
+  /**
+   * Reads the root that begins at `start`, with no parser behind it, into a new encoder. Gives the index after the root,
+   * or -1 if it had to stop. The bytes must fit the window.
+   */
+  readRoot(bytes: Uint8Array, start: number, encoder: Encoder, settings: Settings): number {
+    this.#beginSession(encoder.names.serial);
+    this.#bytes.set(bytes, Address.Window);
+    this.#exports.prepare(bytes.length);
+    this.#exports.forgetBindings(this.#host.prefixCount);
+    this.#setUp(encoder, settings, Address.Window + start, 0);
+    const end = this.#execute(encoder, undefined) - Address.Window;
+    if (this.#get(Register.IsFull) !== 0) this.#forgetKeys();
+    return end > start && this.#get(Register.Top) === Address.Frames ? end : -1;
+  }
+
   count(bytes: Uint8Array, start: number, end: number, tally: Tally): void {
     this.forgetInput();
     for (let at = start; at < end; at += Capacity.Window) {
@@ -129,35 +147,67 @@ export class Kernel implements Counter {
 
   #runInWindow(content: Content, log: TokenListener | undefined): void {
     const { scanner, encoder, bindings, open } = content;
-    const { limits } = scanner;
+    const { settings, pos: start } = scanner;
     const origin = Address.Window - this.#windowStart;
-    const start = scanner.pos;
+    const position = settings.locations ? content.reporter.locate(start, open) : undefined;
+    if (position !== undefined && Math.max(position.line, position.column) > MAX_LOCATION) return;
     if (bindings.stamp !== this.#stamp) this.#exports.forgetBindings(this.#host.prefixCount);
-    this.#stamp = 0;
-    this.#set(Register.Input, origin + scanner.pos);
-    this.#set(Register.Structure, Address.Structure + encoder.structureLength);
-    this.#set(Register.StructureLimit, Address.Structure + encoder.structureLimit);
-    this.#set(Register.Content, Address.Content + encoder.contentLength);
-    this.#set(Register.ContentLimit, Address.Content + encoder.contentLimit);
-    this.#set(Register.Surplus, encoder.contentLength - encoder.chars);
-    this.#set(Register.TopLimit, Address.Frames + Frame.Size * Math.min(Capacity.Depth, limits.depth - content.depth));
-    this.#set(Register.Floor, open === undefined && !scanner.settings.fragment ? Address.Frames : 0);
-    this.#set(Register.Naming, scanner.naming === 0 ? 0 : Table.Unsplit);
-    this.#set(Register.AttributeLimit, Math.min(Capacity.Attributes, limits.attributes));
-    this.#set(Address.Frames + Frame.Id, open?.hasElementContent ? IdBit.ElementContent : 0);
-    this.#set(Register.Log, log === undefined ? 0 : Address.Log);
-    this.#host.content = content;
-    this.#exports.run();
-    this.#host.content = undefined;
+    this.#setUp(encoder, settings, origin + start, content.depth);
+    if (open !== undefined || settings.fragment) this.#set(Register.Floor, 0);
+    if (open?.hasElementContent) this.#set(Address.Frames + Frame.Id, IdBit.ElementContent);
+    if (log !== undefined) this.#set(Register.Log, Address.Log);
+    if (position !== undefined) this.#beginLocations(position);
+    scanner.pos = this.#execute(encoder, content) - origin;
     log?.noteAll(this.#words, Address.Log >> 2, this.#get(Register.Log) >> 2, Address.Structure, origin);
-    scanner.pos = this.#get(Register.Input) - origin;
-    encoder.structureLength = this.#get(Register.Structure) - Address.Structure;
-    encoder.contentLength = this.#get(Register.Content) - Address.Content;
-    encoder.chars = encoder.contentLength - this.#get(Register.Surplus);
+    if (position !== undefined) this.#endLocations(position, scanner.pos - start);
     this.#adoptOpenElements(content, origin);
     if (this.#get(Register.Top) === this.#get(Register.Floor) && scanner.pos > start)
       content.sibling = this.#host.keyOf(this.#get(Address.Frames + Frame.Size + Frame.Entry)) as NameSymbol;
     this.#stamp = bindings.stamp;
+  }
+
+  /** Sets every register, as for the root of a document. */
+  #setUp(encoder: Encoder, { limits, xmlns }: Settings, input: number, depth: number): void {
+    const words = this.#words;
+    words[Register.Input >> 2] = input;
+    words[Register.Structure >> 2] = Address.Structure + encoder.structureLength;
+    words[Register.StructureLimit >> 2] = Address.Structure + encoder.structureLimit;
+    words[Register.Content >> 2] = Address.Content + encoder.contentLength;
+    words[Register.ContentLimit >> 2] = Address.Content + encoder.contentLimit;
+    words[Register.Surplus >> 2] = encoder.contentLength - encoder.chars;
+    words[Register.TopLimit >> 2] = Address.Frames + Frame.Size * Math.min(Capacity.Depth, limits.depth - depth);
+    words[Register.Floor >> 2] = Address.Frames;
+    words[Register.Naming >> 2] = xmlns ? 0 : Table.Unsplit;
+    words[Register.AttributeLimit >> 2] = Math.min(Capacity.Attributes, limits.attributes);
+    words[Register.Log >> 2] = 0;
+    words[Register.Line >> 2] = 0;
+    words[(Address.Frames + Frame.Id) >> 2] = 0;
+  }
+
+  /** Runs, brings the encoder up to date, and gives the address at which the kernel stopped. */
+  #execute(encoder: Encoder, content: Content | undefined): number {
+    const words = this.#words;
+    this.#stamp = 0;
+    this.#host.serve(encoder.names, content);
+    this.#exports.run();
+    this.#host.serve();
+    encoder.structureLength = words[Register.Structure >> 2] - Address.Structure;
+    encoder.contentLength = words[Register.Content >> 2] - Address.Content;
+    encoder.chars = encoder.contentLength - words[Register.Surplus >> 2];
+    return words[Register.Input >> 2];
+  }
+
+  #beginLocations({ line, column }: Position): void {
+    this.#set(Register.Line, line);
+    this.#set(Register.Column, column);
+    this.#set(Register.Chars, 0);
+    this.#set(Register.Astral, 0);
+  }
+
+  #endLocations(position: Position, length: number): void {
+    if (length === 0) return;
+    const chars = length + this.#get(Register.Chars);
+    position.jump(length, chars, this.#get(Register.Astral), this.#get(Register.Line), this.#get(Register.Column));
   }
 
   /** Hands the elements that are still open, and their declarations, to the TypeScript parser. */
@@ -174,7 +224,12 @@ export class Kernel implements Counter {
       const id = this.#get(frame + Frame.Id);
       const symbol = this.#host.keyOf(this.#get(frame + Frame.Entry)) as NameSymbol;
       const name = encoder.names.names[id & ~IdBit.ElementContent];
-      content.push(symbol, name, mark, this.#get(frame + Frame.NameAt) - 1 - origin, (id & IdBit.ElementContent) !== 0);
+      const at = this.#get(frame + Frame.NameAt) - 1 - origin;
+      const element = content.push(symbol, name, mark, at, (id & IdBit.ElementContent) !== 0);
+      if (this.#get(Register.Line) !== 0) {
+        element.line = this.#get(frame + Frame.Line);
+        element.column = this.#get(frame + Frame.Column);
+      }
       encoder.adoptElement(this.#get(frame + Frame.RecordEnd) - Address.Structure);
     }
   }

@@ -6,11 +6,14 @@ export const enum Capacity {
   /** Bytes of input. A longer token goes to the TypeScript parser. */
   Window = 1 << 17,
   /** Entries in each table of keys, as a power of two. */
-  TableBits = 12,
+  TableBits = 13,
   Probes = 16,
   KeyLength = 512,
-  KeyBytes = 1 << 18,
-  Prefixes = 512,
+  KeyBytes = 1 << 19,
+  /** More than the default limit on depth, so that each level may declare its own. */
+  Prefixes = 5120,
+  /** How many prefixes are listed as they become known. */
+  KnownPrefixes = 256,
   Depth = 1024,
   Attributes = 256,
   Bindings = 1024,
@@ -40,7 +43,7 @@ export const enum Register {
   Session = 44,
   /** Not 0 once a table has no more room. */
   IsFull = 48,
-  // What `count` found.
+  // What `count` found. A run that writes locations adds to the last two: one less for each continuation byte.
   Lines = 52,
   Chars = 56,
   Astral = 60,
@@ -50,6 +53,9 @@ export const enum Register {
   Naming = 68,
   /** The end of the log of tokens, or 0 if none is kept. */
   Log = 72,
+  /** Where the next token stands. The line is 0 unless locations are written. */
+  Line = 76,
+  Column = 80,
 }
 
 /** An element that the kernel opened in this run. The first frame stands for the element around them. */
@@ -63,6 +69,9 @@ export const enum Frame {
   RecordEnd = 16,
   /** `Register.Bindings` before its declarations. */
   Bindings = 20,
+  /** Only where locations are written. */
+  Line = 24,
+  Column = 28,
   Size = 32,
 }
 
@@ -120,8 +129,10 @@ export const enum Address {
   NoEntry = 1984,
   /** A token for each prefix, 0 while it is unknown. The first is for attributes with no prefix. */
   Prefixes = 2048,
+  /** The addresses of the tokens that have been set since all were forgotten. */
+  Known = Prefixes + 8 * Capacity.Prefixes,
   /** For each attribute of the current tag, its entry and the end of its value. */
-  Attributes = Prefixes + 8 * Capacity.Prefixes,
+  Attributes = Known + 2 * Capacity.KnownPrefixes,
   /** For each of its declarations, its entry and the number of attributes before it. */
   Declarations = Attributes + 8 * Capacity.Attributes,
   Frames = Declarations + 8 * Capacity.Attributes,

@@ -3,6 +3,7 @@
 import { Ascii } from '../../grammar/ascii';
 import { Address, Register } from '../layout';
 import { forgetGuess } from './keys';
+import { locate, pass } from './locations';
 import { byteAt, get, set } from './memory';
 import { endTag, startTag } from './tags';
 import { section, text } from './text';
@@ -35,12 +36,16 @@ export function run(): void {
       set(log + 4, at);
       log += 8;
     }
+    const structure = get(Register.Structure);
+    if (get(Register.Line) !== 0) locate();
     const next = token(at);
     if (next === 0) {
+      set(Register.Structure, structure);
       set(Register.Content, content);
       set(Register.Surplus, surplus);
       break;
     }
+    if (get(Register.Line) !== 0) pass(at, next);
     at = next;
     if (get(Register.Top) === get(Register.Floor)) break;
   }

@@ -3,6 +3,14 @@ import { idOf, uriOf } from './host';
 import { prefixOf } from './keys';
 import { get, set } from './memory';
 
+let knownCount: i32 = 0;
+
+/** @inline */
+function setToken(prefix: i32, token: i64): void {
+  store<i64>(prefix, token);
+  if (knownCount < Capacity.KnownPrefixes) store<u16>(Address.Known + 2 * knownCount++, prefix);
+}
+
 /** @inline */
 function tokenOf(uri: i32): i64 {
   return ((<i64>get(Register.Session)) << 32) | <i64>uri;
@@ -29,7 +37,7 @@ export function resolve(entry: i32): i32 {
   if (load<i64>(prefix) === 0) {
     const uri = uriOf(prefix);
     if (uri < 0) return -1;
-    store<i64>(prefix, tokenOf(uri));
+    setToken(prefix, tokenOf(uri));
   }
   return idUnder(entry, load<i64>(prefix));
 }
@@ -43,7 +51,7 @@ export function bind(entry: i32): i32 {
   store<i64>(binding, load<i64>(prefix), Binding.Before);
   set(binding + Binding.Entry, entry);
   set(Register.Bindings, binding + Binding.Size);
-  store<i64>(prefix, token);
+  setToken(prefix, token);
   return idUnder(entry, token);
 }
 
@@ -55,8 +63,10 @@ export function unwind(mark: i32): void {
   }
 }
 
-/** Makes every prefix unknown, because the host's bindings have changed. */
+/** Makes every prefix unknown, because the host's bindings have changed. It costs no more than their use did. */
 export function forgetBindings(prefixes: i32): void {
-  for (let i = 0; i < prefixes; i += 2) v128.store(Address.Prefixes + 8 * i, i8x16.splat(0));
+  if (knownCount === Capacity.KnownPrefixes) memory.fill(Address.Prefixes, 0, 8 * prefixes);
+  else for (let i = 0; i < knownCount; i++) store<i64>(load<u16>(Address.Known + 2 * i), 0);
+  knownCount = 0;
   store<i64>(Address.Prefixes, tokenOf(0));
 }

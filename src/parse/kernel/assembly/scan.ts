@@ -23,10 +23,19 @@ function listed(bytes: v128, set: usize): v128 {
   return i8x16.eq(i8x16.swizzle(v128.load(set), v128.and(bytes, v128.load(LOW_NIBBLES))), bytes);
 }
 
+/** @inline */
+function controls(bytes: v128): v128 {
+  return i8x16.eq(i8x16.min_u(bytes, v128.load(LAST_CONTROLS)), bytes);
+}
+
+/** A bit for each control character. @inline */
+export function controlsIn(bytes: v128): i32 {
+  return i8x16.bitmask(controls(bytes));
+}
+
 /** A bit for each byte that is a stop. @inline */
 export function stopsIn(bytes: v128, stops: usize): i32 {
-  const controls = i8x16.eq(i8x16.min_u(bytes, v128.load(LAST_CONTROLS)), bytes);
-  return i8x16.bitmask(v128.xor(listed(bytes, stops), controls));
+  return i8x16.bitmask(v128.xor(listed(bytes, stops), controls(bytes)));
 }
 
 /** The address of the first stop. The NUL after the window is one. @inline */

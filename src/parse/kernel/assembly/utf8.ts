@@ -20,9 +20,19 @@ function continuations(bytes: v128): v128 {
   return i8x16.lt_s(bytes, i8x16.splat(<i8>0xc0));
 }
 
+/** A bit for each byte that continues a character. @inline */
+export function trailingIn(bytes: v128): i32 {
+  return i8x16.bitmask(continuations(bytes));
+}
+
+/** In valid UTF-8, a bit for each byte that begins a character beyond U+FFFF. @inline */
+export function astralIn(bytes: v128): i32 {
+  return i8x16.bitmask(atLeast(bytes, 0xf0));
+}
+
 /** Among the bytes whose bits are in `mask`, how many more there are than UTF-16 units. @inline */
 export function surplusOf(bytes: v128, mask: i32): i32 {
-  return popcnt(i8x16.bitmask(continuations(bytes)) & mask) - popcnt(i8x16.bitmask(atLeast(bytes, 0xf0)) & mask);
+  return popcnt(trailingIn(bytes) & mask) - popcnt(astralIn(bytes) & mask);
 }
 
 /** The lead bytes that allow only some bytes after them: C0, C1, E0, ED, EF, and F0 on. The top bit marks them. @inline */
@@ -95,7 +105,7 @@ export function count(length: i32): void {
     const feeds = v128.andnot(is(bytes, <u8>Ascii.LineFeed), is(v128.load(at - 1), <u8>Ascii.Return));
     lines += popcnt(i8x16.bitmask(v128.or(feeds, is(bytes, <u8>Ascii.Return))));
     if (i8x16.bitmask(bytes) === 0) continue;
-    trailing += popcnt(i8x16.bitmask(continuations(bytes)));
+    trailing += popcnt(trailingIn(bytes));
     astral += popcnt(i8x16.bitmask(v128.andnot(atLeast(bytes, 0xf0), atLeast(bytes, 0xf5))));
   }
   set(Register.Lines, lines);
