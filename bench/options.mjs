@@ -85,7 +85,7 @@ export function readOptions(argv) {
         'steady',
       ]),
     )
-    .addHelpText('after', `\nJobs:\n${JOBS.map(({ name, title }) => `  ${name.padEnd(13)}${title}`).join('\n')}`)
+    .addHelpText('after', `\nJobs:\n${JOBS.map(({ name, title }) => `  ${name.padEnd(15)}${title}`).join('\n')}`)
     .parse(argv);
   const options = program.opts();
   // npm runs scripts in the project's folder, and says in INIT_CWD where the user was.

@@ -1,6 +1,7 @@
 import { Tally } from '../answer.mjs';
 import { OURS } from './ours.mjs';
 import { PEERS } from './peers.mjs';
+import { STORED } from './stored.mjs';
 
 /**
  * Everything that runs in Node, by id. No library is imported until `load()`, which gives:
@@ -9,9 +10,10 @@ import { PEERS } from './peers.mjs';
  * - `run(input, tally)`: the timed work. It reports events to the tally, or returns a result.
  * - `read(result, tally)`: reports a result's content, outside the timing.
  * - `release(result)`: frees a result, inside the timing, as the garbage collector does for the others.
+ * - `volume`: the bytes of XML that one pass must cover, if it is more than usual.
  * - `leavesReferences`: its values are not fully decoded, so only its counts can be checked.
  */
-export const CONTENDERS = { ...OURS, ...PEERS };
+export const CONTENDERS = { ...OURS, ...STORED, ...PEERS };
 
 const nothing = () => {};
 

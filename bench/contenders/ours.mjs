@@ -3,12 +3,12 @@ import { pull, push, TallyReceiver, walkObject, withSaxHandlers, writing } from 
 import { decode } from './decode.mjs';
 
 /** A contender that `make` builds from the package's main entry. */
-function ours(label, make) {
+export function ours(label, make) {
   return { label, isOurs: true, load: async () => make(await import('xml-stream-buffer')) };
 }
 
 /** Sends a buffer to many kinds of receiver, so that V8 can no longer specialize the replay loop for one. */
-function useManyReceivers(buffer, { Builder, XmlWriter }) {
+export function useManyReceivers(buffer, { Builder, XmlWriter }) {
   const tally = new Tally(false);
   const receivers = [
     new Builder(),

@@ -15,7 +15,7 @@ export async function retained(id, { documents, size, expected }, volume) {
       for (const bytes of documents) {
         // Each gets bytes of its own, so that holding on to the input counts.
         const result = contender.run(contender.prepare(isResident ? bytes : Buffer.from(bytes)));
-        if (id === 'parse') contender.read(result, new Tally(false));
+        if (id === 'parse' || id === 'compact') contender.read(result, new Tally(false));
         kept.push(result);
       }
     }

@@ -5,13 +5,28 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { inspect } from 'node:util';
 import { parentPort, workerData } from 'node:worker_threads';
+import { buildSync } from 'esbuild';
 import { caseOf } from './cases.cjs';
+import { checkCodecs } from './codec.cjs';
 import { compareWithLibxml2 } from './libxml2.mjs';
 import { infosetOf, outcomeOf } from './outcome.cjs';
 import { Random } from './random.cjs';
 import { checkXPath } from './xpath.mjs';
 
 const library = createRequire(import.meta.url)('xml-stream-buffer');
+
+/** The package does not export its codecs, so they are compiled from the source. */
+async function loadCodecs() {
+  const contents = ['layout', 'lz4', 'twin'].map((name) => `export * from './${name}.js';`).join('');
+  const resolveDir = fileURLToPath(new URL('../../src/wasm/lz4', import.meta.url));
+  const { outputFiles } = buildSync({ stdin: { contents, resolveDir }, bundle: true, format: 'esm', write: false });
+  const { Address, lz4Kernel, Lz4Twin } = await import(
+    `data:text/javascript,${encodeURIComponent(outputFiles[0].text)}`
+  );
+  return { addresses: Address, codecs: [lz4Kernel(), new Lz4Twin()] };
+}
+
+const { addresses, codecs } = await loadCodecs();
 const MAX_SAMPLE_BYTES = 20_000;
 const LARGE_ONE_IN = 40;
 
@@ -48,6 +63,8 @@ async function checkEngines(random, { input, options }) {
 
 function checkWriting({ input, options }) {
   const buffer = library.parse(input, options);
+  const compact = library.fromBinary(buffer.compact().toBinary());
+  checkSame('The compact form reads differently', infosetOf(buffer), infosetOf(compact));
   const { fragment, resolveEntity, entities } = options;
   const again = library.parse(buffer.toString(), { fragment, resolveEntity, entities, strict: true });
   // Each tree of a fragment is written with the declarations that it inherited.
@@ -67,6 +84,7 @@ async function runCase(seed, samples) {
   const random = Random.seeded(seed);
   const fuzzCase = caseOf(random, { isLarge: random.oneIn(LARGE_ONE_IN), samples });
   try {
+    checkCodecs(Random.seeded(seed), codecs, addresses);
     const isAccepted = await checkEngines(random, fuzzCase);
     if (isAccepted) checkWriting(fuzzCase);
     return { notes: [isAccepted ? 'accepted' : 'refused', checkLibxml2(Buffer.from(fuzzCase.input))] };
