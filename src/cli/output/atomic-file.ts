@@ -6,7 +6,7 @@ import {
   fsyncSync,
   linkSync,
   lstatSync,
-  openSync,
+  openSync, readSync,
   renameSync,
   rmSync,
   type Stats,
@@ -17,10 +17,15 @@ import { Output, writeAll } from './output.js';
 
 const SIGNALS = ['SIGHUP', 'SIGINT', 'SIGQUIT', 'SIGTERM'] as const;
 
+const READ_BYTES = 1 << 20;
+
+/** The name of a file that is not whole yet. Only a process that was killed outright leaves one. */
+export const TEMPORARY: RegExp = /^\.xmlbuf-[-0-9a-f]{36}\.tmp$/;
+
 const unfinished = new Set<AtomicFile>();
 
-export function alreadyExists(path: string, remark = ''): Failure {
-  return new Failure(Exit.System, `${path} already exists${remark}; use --force to overwrite it`);
+export function alreadyExists(path: string, remark = '', otherWay = ''): Failure {
+  return new Failure(Exit.System, `${path} already exists${remark}; use --force to overwrite it${otherWay}`);
 }
 
 function entryAt(path: string): Stats | undefined {
@@ -63,7 +68,7 @@ export class AtomicFile {
     this.#path = path;
     this.#temporary = join(dirname(path), `.xmlbuf-${randomUUID()}.tmp`);
     const present = entryAt(path);
-    this.#fd = this.#attempt(() => openSync(this.#temporary, 'wx', present?.isFile() ? 0o600 : 0o666));
+    this.#fd = this.#attempt(() => openSync(this.#temporary, 'wx+', present?.isFile() ? 0o600 : 0o666));
     unfinished.add(this);
     if (present?.isFile()) takeOver(this.#fd, present);
   }
@@ -72,6 +77,18 @@ export class AtomicFile {
   sync(): void {
     this.output.flush();
     this.#attempt(() => fsyncSync(this.#fd as number));
+  }
+
+  /** What has been written, from a position on. */
+  *content(from: number): Generator<Uint8Array> {
+    this.output.flush();
+    for (let at = from; ; ) {
+      const chunk = Buffer.allocUnsafe(READ_BYTES);
+      const length = this.#attempt(() => readSync(this.#fd as number, chunk, 0, chunk.length, at));
+      if (length === 0) return;
+      at += length;
+      yield chunk.subarray(0, length);
+    }
   }
 
   /** Gives the file its name. */

@@ -12,6 +12,13 @@ const ADVICE: readonly (readonly [RegExp, string])[] = [
   [/bind it in namespaces/, 'bind a prefix with --ns PREFIX=URI'],
 ];
 
+/** A file that has one fault may have it a million times. */
+export const MAX_SHOWN = 20;
+
+export function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? '' : 's'}`;
+}
+
 function say(lines: readonly string[]): void {
   progress.clear();
   process.stderr.write(`${lines.join('\n')}\n`);
