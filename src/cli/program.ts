@@ -48,7 +48,7 @@ export function createProgram(): Command {
     })
     .showHelpAfterError('Run "xmlbuf --help" for the subcommands.')
     .addHelpText('after', `${examplesText(SUBCOMMANDS.map(({ examples }) => examples[0]))}\n${EXIT_CODES}`);
-  for (const { name, summary, description, examples, define } of SUBCOMMANDS) {
+  for (const { name, summary, description, examples, encodingHelp, define } of SUBCOMMANDS) {
     const command = program
       .command(name)
       .summary(summary)
@@ -56,7 +56,7 @@ export function createProgram(): Command {
       .showHelpAfterError(`Run "xmlbuf ${name} --help" for its flags and examples.`)
       .addHelpText('after', examplesText(examples));
     define(command);
-    addParserFlags(command);
+    addParserFlags(command, encodingHelp);
   }
   return program;
 }

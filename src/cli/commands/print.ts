@@ -1,3 +1,6 @@
+import { Option } from 'commander';
+import { encoderFor } from '../../model/encoding/encoder.js';
+import { checked } from '../flags/values.js';
 import {
   addCanonicalFlags,
   addJsonFlags,
@@ -7,17 +10,39 @@ import {
   writeOptionsOf,
 } from '../flags/format.js';
 import type { ParserFlags } from '../flags/parser.js';
-import { forEachInput, inputsOf } from '../input/input.js';
+import { forEachInput, type Input, inputsOf } from '../input/input.js';
 import { STDOUT_IS_TERMINAL, stdout } from '../output/output.js';
 import { FILE_HELP, type Subcommand } from './subcommand.js';
 
-async function run(files: string[], flags: ParserFlags & FormatFlags): Promise<void> {
+interface PrintFlags extends ParserFlags, FormatFlags {
+  outputEncoding?: string;
+}
+
+function outputLabel(label: string): string {
+  checked(() => encoderFor(label));
+  return label;
+}
+
+/** A bare `--encoding` is that of the input wherever it can be. */
+async function namesOutput(input: Input, { encoding, inputEncoding, outputEncoding }: PrintFlags): Promise<boolean> {
+  if (encoding === undefined || outputEncoding !== undefined) return false;
+  return inputEncoding !== undefined || !(await input.mayBeIn(encoding));
+}
+
+async function printXml(input: Input, flags: PrintFlags): Promise<void> {
+  const isOutput = await namesOutput(input, flags);
+  const encoding = isOutput ? flags.encoding : flags.outputEncoding;
+  const buffer = await input.load(isOutput ? { encoding: flags.inputEncoding } : {});
+  for await (const piece of buffer.toXmlStream({ ...writeOptionsOf(flags), encoding })) stdout.write(piece);
+  stdout.write(encoding === undefined ? '\n' : encoderFor(encoding).encode('\n'));
+}
+
+async function run(files: string[], flags: PrintFlags): Promise<void> {
   const format = formatOf(flags);
   const isCanonical = flags.canonical || flags.exclusive;
   await forEachInput(inputsOf(files), flags, async (input) => {
-    const buffer = await input.load();
-    if (isCanonical || flags.json) format(buffer, stdout);
-    else for await (const piece of buffer.toXmlStream(writeOptionsOf(flags))) stdout.write(piece);
+    if (!isCanonical && !flags.json) return printXml(input, flags);
+    format(await input.load(), stdout);
     // A line end would change the digest of a canonical form.
     if (!isCanonical || STDOUT_IS_TERMINAL) stdout.write('\n');
   });
@@ -26,14 +51,20 @@ async function run(files: string[], flags: ParserFlags & FormatFlags): Promise<v
 export const print: Subcommand = {
   name: 'print',
   summary: 'write a file as XML, canonical XML or JSON',
-  description: 'Write each file as UTF-8 XML, canonical XML or JSON. A file that is not well-formed prints nothing.',
+  description: 'Write each file as XML, canonical XML or JSON. A file that is not well-formed prints nothing.',
   examples: [
     'xmlbuf print --indent reply.xml',
     'xmlbuf print --canonical --comments reply.xml | sha256sum',
     'xmlbuf print --json --indent --array //order orders.xbuf',
+    'xmlbuf print --output-encoding Shift_JIS reply.xml',
   ],
+  encodingHelp: "the input's encoding; or the output's, if the input cannot be in it or --input-encoding is given",
   define(command) {
-    command.argument('[file...]', FILE_HELP).action(run);
+    const encoding = new Option('--output-encoding <label>', 'write XML in this encoding, with a declaration');
+    command
+      .argument('[file...]', FILE_HELP)
+      .addOption(encoding.argParser(outputLabel).conflicts(['json', 'canonical', 'exclusive']))
+      .action(run);
     addXmlFlags(command, { hasSubtrees: false });
     addCanonicalFlags(command);
     addJsonFlags(command, 'write plain objects, with @attribute and #text keys');

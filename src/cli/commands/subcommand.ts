@@ -6,6 +6,8 @@ export interface Subcommand {
   readonly summary: string;
   readonly description: string;
   readonly examples: readonly string[];
+  /** What `--encoding` means, if it is not just short for `--input-encoding`. */
+  readonly encodingHelp?: string;
   /** Adds its own arguments, flags and action. */
   define(command: Command): void;
 }

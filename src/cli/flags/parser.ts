@@ -1,8 +1,9 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { isNcName } from '../../model/chars.js';
 import { XmlError } from '../../model/error.js';
+import { htmlEntities } from '../../model/html-entities.js';
 import { DEFAULT_LIMITS, type Limits, resolveLimits } from '../../model/limits.js';
-import { type ParseOptions, type Repair, settingsOf } from '../../parse/options.js';
+import { type ParseOptions, REPAIRS, type Repair, settingsOf } from '../../parse/options.js';
 import { parse } from '../../parse/parse.js';
 import { Exit, Failure } from '../failure.js';
 import { folderResolver } from '../input/dtd-folder.js';
@@ -12,11 +13,14 @@ import { checked, pairOf } from './values.js';
 /** The flags that every subcommand has. */
 export interface ParserFlags {
   encoding?: string;
+  inputEncoding?: string;
   strict?: boolean;
   repair?: Repair[];
   limit?: Partial<Limits>;
   dtdDir?: string;
   entity?: Record<string, string>;
+  htmlEntities?: boolean;
+  xmlns?: boolean;
   fragment?: boolean;
   engine?: ParseOptions['engine'];
   member?: string;
@@ -67,17 +71,20 @@ function addEntity(text: string, earlier: Record<string, string> = {}): Record<s
   return entities;
 }
 
-export function addParserFlags(command: Command): void {
-  const repairs = 'ampersands, control-characters, invalid-bytes, undeclared-prefixes';
+export function addParserFlags(command: Command, encodingHelp = 'the same'): void {
+  const repairs = REPAIRS.join(', ');
   command
     .option('-q, --quiet', 'show no warnings and no progress')
     .optionsGroup('Reading XML:')
-    .option('--encoding <label>', 'read the bytes in this encoding, whatever the declaration says', encodingLabel)
+    .option('--input-encoding <label>', 'read the bytes in this encoding, whatever the declaration says', encodingLabel)
+.option('--encoding <label>', encodingHelp, encodingLabel)
     .option('--strict', 'refuse the harmless faults that are otherwise warnings')
     .option('--repair <names>', `mend these faults, separated by commas: ${repairs}`, addRepairs)
     .option('--limit <name=n>', `change a limit (repeatable): ${Object.keys(DEFAULT_LIMITS).join(', ')}`, addLimit)
     .option('--dtd-dir <dir>', 'read external DTDs and entities from this local folder, and from nowhere else')
     .option('--entity <name=text>', 'supply an entity that the input does not declare (repeatable)', addEntity)
+    .option('--html-entities', "supply HTML's entities, such as &nbsp; and &eacute;")
+    .option('--no-xmlns', 'turn namespaces off, so that any XML name is allowed')
     .option('--fragment', 'accept several roots, bare text or nothing')
     .option('--member <name>', 'the file to read from a zip archive that holds several')
     .addOption(new Option('--engine <name>', 'the parser to use').choices(['auto', 'wasm', 'js']));
@@ -92,8 +99,10 @@ function checkKernel(): void {
 }
 
 export function parseOptionsOf(flags: ParserFlags): ParseOptions {
-  const { encoding, strict, repair, limit, dtdDir, entity, fragment, engine, locations, quiet } = flags;
+  const { strict, repair, limit, dtdDir, entity, xmlns, fragment, engine, locations, quiet } = flags;
   if (engine === 'wasm') checkKernel();
+  const encoding = flags.inputEncoding ?? flags.encoding;
+  const entities = flags.htmlEntities ? { ...htmlEntities, ...entity } : entity;
   const resolveEntity = dtdDir === undefined ? undefined : folderResolver(dtdDir, quiet ? () => {} : note);
-  return { encoding, strict, repair, limits: limit, resolveEntity, entities: entity, fragment, engine, locations };
+  return { encoding, strict, repair, limits: limit, resolveEntity, entities, xmlns, fragment, engine, locations };
 }

@@ -15,6 +15,8 @@ import { type ParserFlags, parseOptionsOf } from '../flags/parser.js';
 import { note, report, warn } from '../output/messages.js';
 import { stdout } from '../output/output.js';
 import { progress } from '../output/progress.js';
+import type { Bytes } from './bytes.js';
+import { mayBeIn } from './sniff.js';
 import { ByteSource, type Content } from './byte-source.js';
 
 /** A file that needs a repair may need it a million times. */
@@ -32,19 +34,26 @@ export class Input {
   readonly isStored: boolean;
   /** The bytes read so far, after decompression. */
   size = 0;
+  readonly #bytes: Bytes;
   readonly #chunks: AsyncIterable<Uint8Array>;
   readonly #options: ParseOptions;
 
   constructor(file: string, { isStored, bytes }: Content, options: ParseOptions) {
     this.file = file;
     this.isStored = isStored;
+    this.#bytes = bytes;
     this.#chunks = this.#counted(bytes);
     this.#options = options;
   }
 
-  /** All of it, as one buffer. */
-  async load(): Promise<StreamBuffer> {
-    if (!this.isStored) return parseStream(this.#chunks, this.#options);
+  /** Whether it may be XML in the encoding of this label. */
+  async mayBeIn(label: string): Promise<boolean> {
+    return !this.isStored && mayBeIn(label, this.#bytes, resolveLimits(this.#options.limits).bufferBytes);
+  }
+
+  /** All of it, as one buffer. `changed` goes before the flags. */
+  async load(changed?: ParseOptions): Promise<StreamBuffer> {
+    if (!this.isStored) return parseStream(this.#chunks, { ...this.#options, ...changed });
     const limits = resolveLimits(this.#options.limits);
     const parts: Uint8Array[] = [];
     for await (const chunk of this.#chunks) {

@@ -5,8 +5,13 @@ import { progress } from './progress.js';
 /** The library's advice names its options. These say the same in flags. */
 const ADVICE: readonly (readonly [RegExp, string])[] = [
   [/raise limits\.(\w+)/, 'raise it with --limit $1=N'],
-  [/repair\W+(ampersands|control-characters|invalid-bytes|undeclared-prefixes)/, '--repair $1 mends this'],
+  [/repair '([a-z-]+)' would mend it/, '--repair $1 mends this'],
+  [/repair '([a-z-]+)' would put/, '--repair $1 reads on, with U+FFFD in its place'],
+  [/html-entities/, "--html-entities supplies HTML's names"],
   [/resolveEntity|entities option/, '--dtd-dir DIR reads external DTDs and entities; --entity NAME=TEXT supplies one'],
+  [/xmlns: false/, '--no-xmlns turns namespaces off'],
+  [/\bconcatenated\b/, 'check, select and split read documents end to end with --concatenated'],
+  [/variables/, 'give a variable its value with --var NAME=TEXT'],
   [/encoding option/, 'name the encoding with --encoding'],
   [/fragment option/, '--fragment accepts several roots'],
   [/bind it in namespaces/, 'bind a prefix with --ns PREFIX=URI'],
