@@ -19,7 +19,7 @@ function readThrough(buffer: StreamBuffer): void {
 
 async function checkInput(input: Input): Promise<void> {
   if (input.isStored) readThrough(await input.load());
-  else await input.find(compilePath('/*'), Wanted.Tags, () => {});
+  else await input.find({ path: compilePath('/*'), wanted: Wanted.Tags }, () => {});
 }
 
 export const check: Subcommand = {

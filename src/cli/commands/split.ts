@@ -1,21 +1,21 @@
-import { InvalidArgumentError } from 'commander';
+import { InvalidArgumentError, Option } from 'commander';
 import { isNcName } from '../../model/chars.js';
-import { compilePath } from '../../path/compile.js';
 import { Wanted } from '../../path/finder.js';
 import { Exit, Failure } from '../failure.js';
-import { addXmlFlags, type FormatFlags, writeOptionsOf } from '../flags/format.js';
+import { addXmlFlags, pathOf } from '../flags/format.js';
 import type { ParserFlags } from '../flags/parser.js';
 import { positiveInteger } from '../flags/values.js';
-import { forEachInput, inputsOf } from '../input/input.js';
-import { note } from '../output/messages.js';
-import { RecordFiles } from '../output/record-files.js';
+import { forEachFile, inputsOf } from '../input/input.js';
+import { counted, note } from '../output/messages.js';
+import { RecordFiles } from '../records/record-files.js';
+import { type RecordFlags, RecordWriter } from '../records/record-writer.js';
 import { FILE_HELP, type Subcommand } from './subcommand.js';
 
-interface SplitFlags extends ParserFlags, FormatFlags {
+interface SplitFlags extends ParserFlags, RecordFlags {
   out: string;
-  batch?: number;
-  wrapper?: string;
+  keepAncestors?: boolean;
   force?: boolean;
+  resume?: boolean;
 }
 
 function elementName(text: string): string {
@@ -23,35 +23,44 @@ function elementName(text: string): string {
   return text;
 }
 
-function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? '' : 's'}`;
-}
-
-function summarize({ records, files, leftOver }: RecordFiles, folder: string): void {
-  note(
-    records === 0
-      ? 'no records were written'
-      : `wrote ${counted(records, 'record')} to ${counted(files, 'file')} in ${folder}`,
-  );
+function summarize({ records, files, resumed, leftOver }: RecordFiles, folder: string): void {
+  const total = `${counted(records, 'record')} ${resumed > 0 ? 'in' : 'to'} ${counted(files, 'file')}`;
+  if (resumed > files) return;
+  if (resumed > 0) note(`went on after ${counted(resumed, 'file')}; ${folder} holds ${total}`);
+  else note(records === 0 ? 'no records were written' : `wrote ${total} in ${folder}`);
   if (leftOver > 0) note(`${folder} still holds ${counted(leftOver, 'file')} with higher numbers from an earlier run`);
 }
 
+function filesFor({ out, batch = 1, force, resume, declaration, indent }: SplitFlags): RecordFiles {
+  const earlier = resume ? 'resume' : force ? 'overwrite' : 'refuse';
+  return new RecordFiles({ folder: out, batch, earlier, declaration, isIndented: Boolean(indent) });
+}
+
 async function run(pathText: string, file: string | undefined, flags: SplitFlags): Promise<void> {
-  const { out: folder, batch: size, wrapper = 'records', force = false } = flags;
-  if (flags.wrapper !== undefined && size === undefined) throw new Failure(Exit.BadUsage, '--wrapper needs --batch');
-  const path = compilePath(pathText, flags.ns).ofElements().streamable();
-  const batch = size === undefined ? undefined : { size, wrapper };
+  if (flags.wrapper !== undefined && flags.batch === undefined) {
+    throw new Failure(Exit.BadUsage, '--wrapper needs --batch');
+  }
+  const path = pathOf(pathText, flags).ofElements().streamable();
+  const search = { path, wanted: Wanted.Records, keepsAncestors: flags.keepAncestors };
   let written: RecordFiles | undefined;
-  await forEachInput(inputsOf([file]), flags, async (input) => {
-    const files = new RecordFiles({ folder, mayOverwrite: force, batch, write: writeOptionsOf(flags) });
-    written = files;
-    try {
-      await input.find(path, Wanted.Records, (cursor) => files.add(cursor.markElement()));
-    } finally {
-      files.finish();
-    }
+  await forEachFile(inputsOf([file]), flags, async (_file, read) => {
+    const files = filesFor(flags);
+    const writer = new RecordWriter(flags);
+    await read(async (input) => {
+      files.createFolder();
+      written = files;
+      let isWhole = false;
+      try {
+        await input.find(search, (cursor, finder) =>
+          files.add(writer.settingOf(cursor, finder), () => writer.textOf(cursor, finder)),
+        );
+        isWhole = true;
+      } finally {
+        files.finish(isWhole);
+      }
+    });
   });
-  if (written !== undefined && !flags.quiet) summarize(written, folder);
+  if (written !== undefined && !flags.quiet) summarize(written, flags.out);
 }
 
 export const split: Subcommand = {
@@ -63,6 +72,7 @@ export const split: Subcommand = {
   examples: [
     'xmlbuf split /orders/order orders.xml --out orders',
     'xmlbuf split //page dump.xml.gz --out pages --batch 1000 --wrapper pages',
+    'xmlbuf split /urlset/url sitemap.xml --out maps --batch 50000 --keep-ancestors',
   ],
   define(command) {
     command
@@ -71,7 +81,9 @@ export const split: Subcommand = {
       .requiredOption('-o, --out <dir>', 'the folder to write to; it is created if need be')
       .option('--batch <n>', 'put this many records in each file, inside a wrapper element', positiveInteger)
       .option('--wrapper <name>', 'the name of the wrapper element (default: records)', elementName)
+      .option('--keep-ancestors', 'keep the root and the other elements around the records, in place of a wrapper')
       .option('-f, --force', 'overwrite files that exist')
+      .addOption(new Option('--resume', 'go on after the files of a run that was interrupted').conflicts('force'))
       .action(run);
     addXmlFlags(command, { hasSubtrees: true });
   },

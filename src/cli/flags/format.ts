@@ -1,7 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { StreamBuffer } from '../../buffer/stream-buffer.js';
-import { isNcName } from '../../model/chars.js';
-import { compilePath } from '../../path/compile.js';
+import { isNcName, isQName } from '../../model/chars.js';
+import { compilePath, type Path } from '../../path/compile.js';
 import { CanonicalWriter } from '../../write/canonical.js';
 import type { WriteOptions } from '../../write/serializer.js';
 import { Exit, Failure } from '../failure.js';
@@ -12,6 +12,8 @@ import { collect, pairOf } from './values.js';
 /** The flags that say how a buffer is written. Each subcommand has some of them. */
 export interface FormatFlags {
   ns?: Record<string, string>;
+  var?: Record<string, string>;
+  xmlns?: boolean;
   /** The white space of one level. */
   indent?: string;
   declaration?: boolean;
@@ -22,6 +24,8 @@ export interface FormatFlags {
   inclusivePrefixes?: string;
   json?: boolean;
   array?: string[];
+  textOf?: string[];
+  prefixes?: boolean;
   nsKeys?: boolean;
   nil?: boolean;
   ordered?: boolean;
@@ -54,12 +58,24 @@ function addBinding(text: string, earlier: Record<string, string> = {}): Record<
   return { ...earlier, [prefix]: uri };
 }
 
+function addVariable(text: string, earlier: Record<string, string> = {}): Record<string, string> {
+  const [name, value] = pairOf(text, 'NAME=TEXT');
+  if (!isQName(name)) throw new InvalidArgumentError('Write the name with no $, as in id=7.');
+  return { ...earlier, [name]: value };
+}
+
+/** A path of the command line, with the prefixes and variables that the flags bind. */
+export function pathOf(text: string, flags: FormatFlags): Path {
+  return compilePath(text, flags.ns, flags.var, flags.xmlns);
+}
+
 export function addXmlFlags(command: Command, { hasSubtrees }: { hasSubtrees: boolean }): void {
   command
     .option('--ns <prefix=uri>', 'bind a prefix for use in paths (repeatable)', addBinding)
     .option('--indent [width]', 'indent by 2 spaces, by this many, or by "tab"; mixed content is kept', indentUnit)
     .option('--declaration', 'write an XML declaration');
-  if (hasSubtrees) command.option('--inherited', 'add the xml:lang, xml:space and xml:base that a match inherited');
+  if (!hasSubtrees) return;
+  command.option('--var <name=text>', 'give $name in the path this text (repeatable)', addVariable).option('--inherited', 'add the xml:lang, xml:space and xml:base that a match inherited');
 }
 
 export function addCanonicalFlags(command: Command): void {
@@ -75,7 +91,9 @@ export function addJsonFlags(command: Command, description: string): void {
   command
     .addOption(new Option('--json', description).conflicts(['declaration', 'inherited']))
     .option('--array <path>', 'with --json, always make these elements an array (repeatable)', collect)
-    .option('--ns-keys', 'with --json, use the prefixes of --ns in keys and in --array')
+    .option('--text-of <path>', 'with --json, give the whole text of these elements, inline markup included (repeatable)', collect)
+    .option('--no-prefixes', 'with --json, use local names as keys')
+    .addOption(new Option('--ns-keys', 'with --json, use the prefixes of --ns in keys').conflicts('prefixes'))
     .option('--nil', 'with --json, write xsi:nil elements as null')
     .option('--ordered', 'with --json, keep mixed content in order');
 }
@@ -85,6 +103,8 @@ function checkNeeds(flags: FormatFlags): void {
     [flags.comments, '--comments', flags.canonical || flags.exclusive, '--canonical or --exclusive'],
     [flags.inclusivePrefixes, '--inclusive-prefixes', flags.exclusive, '--exclusive'],
     [flags.array, '--array', flags.json, '--json'],
+    [flags.textOf, '--text-of', flags.json, '--json'],
+    [flags.prefixes === false || undefined, '--no-prefixes', flags.json, '--json'],
     [flags.nsKeys, '--ns-keys', flags.json, '--json'],
     [flags.nil, '--nil', flags.json, '--json'],
     [flags.ordered, '--ordered', flags.json, '--json'],
@@ -98,12 +118,17 @@ export function writeOptionsOf({ indent, declaration, inherited }: FormatFlags):
   return { indent, declaration, inheritedAttributes: inherited };
 }
 
-function jsonFormat({ array = [], ns = {}, nsKeys, nil, ordered, indent = '' }: FormatFlags): Format {
-  if (!nsKeys && array.some((path) => compilePath(path, ns).usesPrefixes)) {
-    throw new Failure(Exit.BadUsage, 'a prefix in --array needs --ns-keys');
+function jsonFormat(flags: FormatFlags): Format {
+  const { array = [], textOf = [], ns = {}, nsKeys, prefixes, nil, ordered, indent = '', xmlns } = flags;
+  const namespaces = nsKeys || prefixes === false ? ns : undefined;
+  for (const [flag, paths] of Object.entries({ '--array': array, '--text-of': textOf })) {
+    for (const text of paths) {
+      if (compilePath(text, ns, undefined, xmlns).ofElements().usesPrefixes && namespaces === undefined) {
+        throw new Failure(Exit.BadUsage, `a prefix in ${flag} needs --ns-keys or --no-prefixes`);
+      }
+    }
   }
-  for (const path of array) compilePath(path, ns).ofElements();
-  const options = { arrays: array, namespaces: nsKeys ? ns : undefined, nil, ordered };
+  const options = { arrays: array, text: textOf, namespaces, prefixes, nil, ordered };
   return (buffer, output) => writeJson(buffer.toObject(options), indent, output.write);
 }
 

@@ -12,17 +12,22 @@ import { Splitter } from '../../split/splitter.js';
 import { Cursor } from '../../store/format/cursor.js';
 import { ClosedPipe, Exit, Failure } from '../failure.js';
 import { type ParserFlags, parseOptionsOf } from '../flags/parser.js';
-import { note, report, warn } from '../output/messages.js';
+import { MAX_SHOWN, note, report, warn } from '../output/messages.js';
 import { stdout } from '../output/output.js';
 import { progress } from '../output/progress.js';
 import type { Bytes } from './bytes.js';
 import { mayBeIn } from './sniff.js';
 import { ByteSource, type Content } from './byte-source.js';
 
-/** A file that needs a repair may need it a million times. */
-const MAX_WARNINGS = 20;
 /** Signals are heard only in a pause, and a stored buffer has no reads to make any. */
 const MATCHES_BETWEEN_PAUSES = 256;
+
+/** What is looked for in one pass. */
+export interface Search {
+  readonly path: Path;
+  readonly wanted: Wanted;
+  readonly keepsAncestors?: boolean;
+}
 
 /** Takes a match, whose start tag is at the cursor. */
 type Visit = (cursor: Cursor, finder: Finder) => void;
@@ -65,8 +70,8 @@ export class Input {
   }
 
   /** Visits each match as soon as it has been read. XML is streamed, and matches before a fault are still visited. */
-  async find(path: Path, wanted: Wanted, visit: Visit): Promise<void> {
-    if (!this.isStored) return this.#stream(new Finder(path, !this.#options.fragment, wanted), visit);
+  async find({ path, wanted, keepsAncestors }: Search, visit: Visit): Promise<void> {
+    if (!this.isStored) return this.#stream(new Finder(path, !this.#options.fragment, wanted, keepsAncestors), visit);
     const buffer = await this.load();
     const cursor = new Cursor(rangeOf(buffer));
     const finder = new Finder(path, !buffer.isFragment, wanted);
@@ -124,7 +129,7 @@ async function readInput(file: string, options: ParseOptions, flags: ParserFlags
   const source = new ByteSource();
   let warnings = 0;
   const onWarning = (warning: XmlError): void => {
-    if (!flags.quiet && ++warnings <= MAX_WARNINGS) warn(name, warning);
+    if (!flags.quiet && ++warnings <= MAX_SHOWN) warn(name, warning);
   };
   try {
     const content = await source.open(file, {
@@ -141,7 +146,7 @@ async function readInput(file: string, options: ParseOptions, flags: ParserFlags
   } finally {
     source.close();
     progress.clear();
-    if (warnings > MAX_WARNINGS) note(`${name}: ${warnings - MAX_WARNINGS} more warnings are not shown`);
+    if (warnings > MAX_SHOWN) note(`${name}: ${warnings - MAX_SHOWN} more warnings are not shown`);
     stdout.flush();
   }
 }

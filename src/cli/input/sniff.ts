@@ -30,10 +30,11 @@ async function isUtf8BeyondAscii(bytes: Bytes, maxBytes: number): Promise<boolea
   }
 }
 
-/** Whether XML may be in the encoding of a label, going by no more than `maxBytes` of it. */
+/** Whether XML may be in the encoding of a label, going by at most `maxBytes`. UTF-8 is never ruled out. */
 export async function mayBeIn(label: string, bytes: Bytes, maxBytes: number): Promise<boolean> {
   const encoding = encodingOf(label, false) ?? '';
-  const isWide = /^(\xFF\xFE|\xFE\xFF)|\0/.test((await bytes.peek(64)).toString('latin1', 0, 64));
+  const isWide = /^(\xFF\xFE|\xFE\xFF)|\0/.test((await bytes.peek(4)).toString('latin1', 0, 4));
+  if (encoding === 'utf-8') return true;
   if (isWide || WIDE.test(encoding)) return isWide && WIDE.test(encoding);
-  return encoding === 'utf-8' || !(await isUtf8BeyondAscii(bytes, maxBytes));
+  return !(await isUtf8BeyondAscii(bytes, maxBytes));
 }

@@ -9,6 +9,7 @@ import type { Cursor } from '../../store/format/cursor.js';
 import { doctypeText } from '../../write/doctype.js';
 import { Indenter, indentUnit } from '../../write/indenter.js';
 import { Serializer, type WriteOptions } from '../../write/serializer.js';
+import { type FormatFlags, writeOptionsOf } from '../flags/format.js';
 
 const OTHER_REFERENCE = /&(?!#|(amp|lt|gt|quot|apos);)/;
 
@@ -37,11 +38,11 @@ export interface RecordText {
   readonly doctype: string | undefined;
 }
 
-export interface RecordOptions {
-  /** For records that have no ancestors to stand in. */
-  readonly wrapper: string | undefined;
-  readonly write: WriteOptions;
-  readonly limits: Partial<Limits> | undefined;
+export interface RecordFlags extends FormatFlags {
+  batch?: number;
+  /** For a batch of records that have no ancestors to stand in. */
+  wrapper?: string;
+  limit?: Partial<Limits>;
 }
 
 function hasUnreadEntity(record: StreamBuffer, xml: Uint8Array): boolean {
@@ -84,10 +85,11 @@ export class RecordWriter {
   #tags: readonly Tag[] = [];
   #tagsNeedDoctype = false;
 
-  constructor({ wrapper, write, limits }: RecordOptions) {
-    this.#write = { ...write, declaration: false };
-    this.#limits = resolveLimits(limits);
-    this.#wrapper = wrapper === undefined ? [] : [{ name: wrapper, start: `<${wrapper}>` }];
+  constructor(flags: RecordFlags) {
+    const { batch, wrapper = 'records', limit } = flags;
+    this.#write = { ...writeOptionsOf(flags), declaration: false };
+    this.#limits = resolveLimits(limit);
+    this.#wrapper = batch === undefined ? [] : [{ name: wrapper, start: `<${wrapper}>` }];
   }
 
   /** Comes first for every record. */
