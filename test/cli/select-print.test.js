@@ -85,3 +85,63 @@ describe('print', () => {
     expect(run('print --json --limit depth=none', deep)).toMatchObject(printed(expected));
   });
 });
+
+describe('all of XPath', () => {
+  const XML = '<r><a n="1">x<b/></a><!--c--><a n="2.5">it\'s "y"</a></r>';
+  const { run } = folderWith({ 'a.xml': XML, 'a.xbuf': parse(XML).toBinary() });
+
+  test.each([
+    ['sum(//@n)', '3.5\n'],
+    ['count(//a)>2', 'false\n'],
+    ['1div(0)', 'Infinity\n'],
+    ['--json name(/*)', '"r"\n'],
+    ['//b/..|//comment()', '<a n="1">x<b/></a>\nc\n'],
+    ['-t //a[last()]/preceding-sibling::*', 'x\n'],
+  ])('select %s', (line, output) => {
+    expect(run(`select ${line} a.xml a.xbuf`)).toMatchObject(printed(output.repeat(2)));
+  });
+
+  test("a variable's value is never syntax", () => {
+    expect(run(['select', '--var', `t=it's "y"`, '//a[. = $t]/@n', 'a.xml'])).toMatchObject(printed('2.5\n'));
+    expect(run('select $t a.xml')).toMatchObject({ status: 2, stderr: expect.stringMatching(/--var NAME=TEXT/) });
+  });
+
+  test('--count counts nodes of any kind, and nothing else', () => {
+    expect(run('select -c //text() a.xml')).toMatchObject(printed('2\n'));
+    expect(run('select -c 1 a.xml').status).toBe(2);
+  });
+
+  test('a predicate that looks inside the match still streams', () => {
+    const input = `<r>${'<a>text</a>'.repeat(20_000)}<a>tea</a></r>`;
+    expect(run('select //a[contains(.,"ea")] --limit bufferBytes=100K', input)).toMatchObject(printed('<a>tea</a>\n'));
+  });
+});
+
+test('--text-of keeps a sentence whole, and --no-prefixes gives local names', () => {
+  const input = '<p:r xmlns:p="urn:p"><p:t>H<sub>2</sub>O</p:t></p:r>';
+  expect(folderWith().run('print --json --no-prefixes --ns q=urn:p --text-of //q:t', input)).toMatchObject(
+    printed('{"r":{"t":"H2O"}}\n'),
+  );
+});
+
+describe('encodings of print', () => {
+  const { run } = folderWith();
+  const declared = (name, rest) => `<?xml version="1.0" encoding="${name}"?>${rest}\n`;
+  const LATIN = Buffer.from('<a>\xE9&#8364;</a>', 'latin1');
+  const AS_LATIN = Buffer.from(declared('ISO-8859-1', '<a>\xE9&#x20AC;</a>'), 'latin1');
+
+  test.each([
+    ['--output-encoding latin1', 'UTF-8', '<a>é€</a>', AS_LATIN],
+    ['--encoding latin1', 'UTF-8', '<a>é€</a>', AS_LATIN],
+    ['--encoding latin1', 'a stored buffer', parse('<a>é€</a>').toBinary(), AS_LATIN],
+    ['--encoding latin1', 'UTF-16', Buffer.from('\uFEFF<a>é€</a>', 'utf16le'), AS_LATIN],
+    ['--input-encoding latin1 --encoding latin1', 'Latin-1', LATIN, AS_LATIN],
+    ['--encoding latin1', 'Latin-1', LATIN, Buffer.from('<a>é€</a>\n')],
+    ['--encoding latin1', 'ASCII', '<a>&#233;</a>', Buffer.from('<a>é</a>\n')],
+    ['--input-encoding latin1', 'UTF-8', '<a>é</a>', Buffer.from('<a>Ã©</a>\n')],
+    ['--encoding utf-16le', 'UTF-16', Buffer.from('<a>é</a>', 'utf16le'), Buffer.from('<a>é</a>\n')],
+    ['--encoding utf-16', 'ASCII', '<a/>', Buffer.from(`\uFEFF${declared('UTF-16', '<a/>')}`, 'utf16le')],
+  ])('%s on %s', (flags, _what, input, bytes) => {
+    expect(run(`print ${flags}`, input)).toMatchObject({ status: 0, bytes });
+  });
+});

@@ -1,6 +1,5 @@
 import { Option } from 'commander';
 import { encoderFor } from '../../model/encoding/encoder.js';
-import { checked } from '../flags/values.js';
 import {
   addCanonicalFlags,
   addJsonFlags,
@@ -10,6 +9,7 @@ import {
   writeOptionsOf,
 } from '../flags/format.js';
 import type { ParserFlags } from '../flags/parser.js';
+import { checked } from '../flags/values.js';
 import { forEachInput, type Input, inputsOf } from '../input/input.js';
 import { STDOUT_IS_TERMINAL, stdout } from '../output/output.js';
 import { FILE_HELP, type Subcommand } from './subcommand.js';

@@ -75,7 +75,9 @@ export function addXmlFlags(command: Command, { hasSubtrees }: { hasSubtrees: bo
     .option('--indent [width]', 'indent by 2 spaces, by this many, or by "tab"; mixed content is kept', indentUnit)
     .option('--declaration', 'write an XML declaration');
   if (!hasSubtrees) return;
-  command.option('--var <name=text>', 'give $name in the path this text (repeatable)', addVariable).option('--inherited', 'add the xml:lang, xml:space and xml:base that a match inherited');
+  command
+    .option('--var <name=text>', 'give $name in the path this text (repeatable)', addVariable)
+    .option('--inherited', 'add the xml:lang, xml:space and xml:base that a match inherited');
 }
 
 export function addCanonicalFlags(command: Command): void {
@@ -91,7 +93,11 @@ export function addJsonFlags(command: Command, description: string): void {
   command
     .addOption(new Option('--json', description).conflicts(['declaration', 'inherited']))
     .option('--array <path>', 'with --json, always make these elements an array (repeatable)', collect)
-    .option('--text-of <path>', 'with --json, give the whole text of these elements, inline markup included (repeatable)', collect)
+    .option(
+      '--text-of <path>',
+      'with --json, give the whole text of these elements, inline markup included (repeatable)',
+      collect,
+    )
     .option('--no-prefixes', 'with --json, use local names as keys')
     .addOption(new Option('--ns-keys', 'with --json, use the prefixes of --ns in keys').conflicts('prefixes'))
     .option('--nil', 'with --json, write xsi:nil elements as null')

@@ -77,7 +77,7 @@ export function addParserFlags(command: Command, encodingHelp = 'the same'): voi
     .option('-q, --quiet', 'show no warnings and no progress')
     .optionsGroup('Reading XML:')
     .option('--input-encoding <label>', 'read the bytes in this encoding, whatever the declaration says', encodingLabel)
-.option('--encoding <label>', encodingHelp, encodingLabel)
+    .option('--encoding <label>', encodingHelp, encodingLabel)
     .option('--strict', 'refuse the harmless faults that are otherwise warnings')
     .option('--repair <names>', `mend these faults, separated by commas: ${repairs}`, addRepairs)
     .option('--limit <name=n>', `change a limit (repeatable): ${Object.keys(DEFAULT_LIMITS).join(', ')}`, addLimit)

@@ -15,9 +15,9 @@ import { type ParserFlags, parseOptionsOf } from '../flags/parser.js';
 import { MAX_SHOWN, note, report, warn } from '../output/messages.js';
 import { stdout } from '../output/output.js';
 import { progress } from '../output/progress.js';
+import { ByteSource, type Content } from './byte-source.js';
 import type { Bytes } from './bytes.js';
 import { mayBeIn } from './sniff.js';
-import { ByteSource, type Content } from './byte-source.js';
 
 /** Signals are heard only in a pause, and a stored buffer has no reads to make any. */
 const MATCHES_BETWEEN_PAUSES = 256;
@@ -74,7 +74,7 @@ export class Input {
     if (!this.isStored) return this.#stream(new Finder(path, !this.#options.fragment, wanted, keepsAncestors), visit);
     const buffer = await this.load();
     const cursor = new Cursor(rangeOf(buffer));
-    const finder = new Finder(path, !buffer.isFragment, wanted);
+    const finder = new Finder(path, !buffer.isFragment, wanted, keepsAncestors);
     for (let count = 1; finder.next(cursor); count++) {
       visit(cursor, finder);
       if (count % MATCHES_BETWEEN_PAUSES === 0) await setImmediate();

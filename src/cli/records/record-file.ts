@@ -19,7 +19,8 @@ export class RecordFile {
   constructor(path: string, { name, version, around }: Setting, { declaration, isIndented }: Prolog) {
     const lineEnd = isIndented || around.length > 0 ? '\n' : '';
     this.#path = path;
-    this.#declaration = declaration || version !== '1.0' ? `<?xml version="${version}" encoding="UTF-8"?>${lineEnd}` : '';
+    this.#declaration =
+      declaration || version !== '1.0' ? `<?xml version="${version}" encoding="UTF-8"?>${lineEnd}` : '';
     this.#root = around[0]?.name ?? name;
     this.#file = new AtomicFile(path);
   }

@@ -48,7 +48,8 @@ export class RecordFiles {
     const { folder, earlier } = options;
     const names = existsSync(folder) ? attempt(`read ${folder}`, () => readdirSync(folder)) : [];
     const taken = names.filter((name) => NUMBERED.test(name));
-    if (taken.length > 0 && earlier === 'refuse') throw alreadyExists(join(folder, taken[0]), '', ', or --resume to go on');
+    if (taken.length > 0 && earlier === 'refuse')
+      throw alreadyExists(join(folder, taken[0]), '', ', or --resume to go on');
     this.#options = options;
     this.#earlier = taken.map((name) => Number.parseInt(name, 10)).sort((a, b) => a - b);
     if (earlier !== 'resume') return;
