@@ -173,6 +173,16 @@ describe('stats', () => {
     expect(Object.values(xml.bytes).reduce((sum, part) => sum + part)).toBe(parse(ORDERS).byteLength);
   });
 
+  test('shows what pack --compact saves, before and after', () => {
+    const xml = `<r>${'<line unit="kg">Copper pipe</line>'.repeat(5000)}</r>`;
+    const folder = folderWith({ 'a.xml': xml });
+    folder.run('pack --compact a.xml');
+    const stored = readFileSync(folder.path('a.xbuf'));
+    expect([String(fromBinary(stored)), stored.length < xml.length / 10]).toEqual([xml, true]);
+    const savings = folder.run('stats a.xml a.xbuf').stdout.match(/(compact|expanded) .* saves 9\d\.\d%/g);
+    expect(savings).toEqual([expect.stringMatching(/^compact/), expect.stringMatching(/^expanded/)]);
+  });
+
   test('prints a table by default', () => {
     expect(run('stats a.xml').stdout).toMatch(/^a\.xml\n +elements +5\n.*structure +\d+ +[\d.]+%\n +content .*names /s);
   });

@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { gzipSync } from 'node:zlib';
+import { parse } from '../../src/index.js';
 import { folderWith, ORDERS, printed } from './run.js';
 
 const folder = folderWith({ 'orders.xml': ORDERS });

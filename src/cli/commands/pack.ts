@@ -7,6 +7,7 @@ import { FILE_HELP, type Subcommand } from './subcommand.js';
 interface PackFlags extends ParserFlags {
   out?: string;
   force?: boolean;
+  compact?: boolean;
 }
 
 function targetOf(file: string): string {
@@ -25,7 +26,10 @@ async function run(args: string[], flags: PackFlags): Promise<void> {
     throw new Failure(Exit.BadUsage, '--out takes the buffer of one file only');
   await forEachFile(inputsOf(files), flags, async (file, read) => {
     const target = new Target(out ?? targetOf(file), { input: file, isNamed: out !== undefined, force: flags.force });
-    await read(async (input) => target.write((await input.load()).toBinary()));
+    await read(async (input) => {
+      const buffer = await input.load();
+      target.write((flags.compact ? buffer.compact() : buffer).toBinary());
+    });
   });
 }
 
@@ -37,7 +41,7 @@ export const pack: Subcommand = {
     'output. A file appears whole or not at all. Every subcommand reads .xbuf, and so does fromBinary().',
   examples: [
     'xmlbuf pack *.xml',
-    'xmlbuf pack orders.xml.gz --out cache/orders.xbuf',
+    'xmlbuf pack --compact orders.xml.gz --out cache/orders.xbuf',
     'xmlbuf pack reply.xml copy.xbuf',
   ],
   define(command) {
@@ -45,6 +49,7 @@ export const pack: Subcommand = {
       .argument('[file...]', FILE_HELP)
       .option('-o, --out <file>', 'write to this file, replacing it; - for standard output')
       .option('-f, --force', 'overwrite a file that --out does not name, the input, or a file that holds XML')
+      .option('--compact', 'compress the buffer; it stays compressed in memory, and needs a reader of format version 2')
       .option('--locations', 'store the line and column of every event')
       .action(run);
   },

@@ -1,6 +1,7 @@
 import { rangeOf, type StreamBuffer } from '../../buffer/stream-buffer.js';
 import { printable } from '../../model/error.js';
 import { footprintOf } from '../../store/footprint.js';
+import { Block, type Store } from '../../store/store.js';
 import type { ParserFlags } from '../flags/parser.js';
 import { forEachInput, type Input, inputsOf, nameOf } from '../input/input.js';
 import { stdout } from '../output/output.js';
@@ -17,6 +18,10 @@ interface Stats extends Counts {
   format: 'xml' | 'xbuf';
   inputBytes: number;
   byteLength: number;
+  isCompact: boolean;
+  /** What `byteLength` is with and without `compact()`. */
+  plainByteLength: number;
+  compactByteLength: number;
   /** The parts of `byteLength`. */
   bytes: Record<string, number>;
 }
@@ -37,8 +42,16 @@ function countsOf(buffer: StreamBuffer): Counts {
   return counts;
 }
 
+/** How much larger the compressed blocks of a store would be if they were not. */
+function savingOf({ first, attachments }: Store): number {
+  const blocks = attachments.filter((attachment) => attachment instanceof Block);
+  for (let block: Block | undefined = first; block !== undefined; block = block.next) blocks.push(block);
+  return blocks.reduce((sum, { size, stored }) => sum + size - stored.length, 0);
+}
+
 async function statsOf(input: Input): Promise<Stats> {
   const buffer = await input.load();
+  const { store } = rangeOf(buffer);
   const { structure, content, names, binary, overhead } = footprintOf(rangeOf(buffer));
   return {
     file: nameOf(input.file),
@@ -46,6 +59,9 @@ async function statsOf(input: Input): Promise<Stats> {
     inputBytes: input.size,
     ...countsOf(buffer),
     byteLength: buffer.byteLength,
+    isCompact: store.isCompact,
+    plainByteLength: buffer.byteLength + savingOf(store),
+    compactByteLength: buffer.compact().byteLength,
     bytes: { structure, content, names, binary, overhead },
   };
 }
@@ -54,7 +70,15 @@ function row(label: string, value: number, remark = ''): string {
   return `  ${label.padEnd(12)}${String(value).padStart(12)}${remark}`;
 }
 
-function tableOf({ file, format, inputBytes, elements, attributes, depth, byteLength, bytes }: Stats): string {
+function savingRow({ isCompact, plainByteLength: plain, compactByteLength: compact }: Stats): string {
+  const saving = `saves ${(100 * (1 - compact / plain)).toFixed(1)}%`;
+  return isCompact
+    ? row('expanded', plain, ` bytes; being compact ${saving}`)
+    : row('compact', compact, ` bytes, which ${saving}`);
+}
+
+function tableOf(figures: Stats): string {
+  const { file, format, inputBytes, elements, attributes, depth, byteLength, bytes } = figures;
   const share = (part: number): string => `${((100 * part) / byteLength).toFixed(1).padStart(7)}%`;
   const ratio = inputBytes === 0 ? '' : `, ${(byteLength / inputBytes).toFixed(2)} of the input`;
   return [
@@ -65,6 +89,7 @@ function tableOf({ file, format, inputBytes, elements, attributes, depth, byteLe
     row('input', inputBytes, ` bytes of ${format === 'xml' ? 'XML' : '.xbuf'}`),
     row('buffer', byteLength, ` bytes${ratio}`),
     ...Object.entries(bytes).map(([part, size]) => row(`  ${part}`, size, share(size))),
+    savingRow(figures),
   ].join('\n');
 }
 
@@ -78,7 +103,8 @@ async function run(files: string[], flags: ParserFlags & { json?: boolean }): Pr
 export const stats: Subcommand = {
   name: 'stats',
   summary: "show where a buffer's bytes go",
-  description: "Count each file's elements and attributes, and show where the bytes of its buffer go.",
+  description:
+    "Count each file's elements and attributes, and show where the bytes of its buffer go and what compacting saves.",
   examples: ['xmlbuf stats reply.xml', 'xmlbuf stats --json *.xbuf'],
   define(command) {
     command.argument('[file...]', FILE_HELP).option('--json', 'write one line of JSON for each file').action(run);

@@ -9,6 +9,7 @@ import type { Cursor } from '../../store/format/cursor.js';
 import { doctypeText } from '../../write/doctype.js';
 import { Indenter, indentUnit } from '../../write/indenter.js';
 import { Serializer, type WriteOptions } from '../../write/serializer.js';
+import { XmlWriter } from '../../write/xml-writer.js';
 import { type FormatFlags, writeOptionsOf } from '../flags/format.js';
 
 const OTHER_REFERENCE = /&(?!#|(amp|lt|gt|quot|apos);)/;
@@ -104,7 +105,7 @@ export class RecordWriter {
     const { version, xmlns } = cursor.store;
     const record = bufferOf(cursor.markElement());
     const isEnclosed = this.#open.length > 0;
-    const xml = isEnclosed ? this.#enclosed(record) : record.toXmlBytes(this.#write);
+    const xml = isEnclosed ? this.#enclosed(record) : this.#alone(record, version);
     if (!isEnclosed) this.#checkLimits(xml, version, xmlns);
     if (!this.#tagsNeedDoctype && !hasUnreadEntity(record, xml)) return { xml, doctype: undefined };
     if (this.#doctype === undefined || this.#doctype.source !== finder.doctype) {
@@ -133,6 +134,13 @@ export class RecordWriter {
     this.#tags = tags;
     this.#tagsNeedDoctype = tags.some(({ start }) => OTHER_REFERENCE.test(start));
     return shared;
+  }
+
+  #alone(record: StreamBuffer, version: XmlVersion): Uint8Array {
+    if (version === '1.0') return record.toXmlBytes(this.#write);
+    // With no declaration, a buffer would write itself as XML 1.0.
+    record.replay(new XmlWriter((text) => this.#written.push(text), { ...this.#write, version }));
+    return Buffer.from(this.#take());
   }
 
   #enclosed(record: StreamBuffer): Uint8Array {
