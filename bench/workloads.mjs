@@ -6,11 +6,16 @@ import { sum } from './statistics.mjs';
 /** A small workload is repeated up to this size, so that no contender can live off a cache of the last document. */
 const SMALLEST_PASS = 100_000;
 
+/** How many times a pass goes through these documents. */
+export function copiesOf(documents) {
+  return Math.ceil(SMALLEST_PASS / sum(documents.map((bytes) => bytes.length)));
+}
+
 /** Documents that are handled one by one, with the answer that they must give. */
 export function workloadOf(name, documents) {
   const size = sum(documents.map((bytes) => bytes.length));
   try {
-    return { name, documents, size, copies: Math.ceil(SMALLEST_PASS / size), expected: expectedAnswer(documents) };
+    return { name, documents, size, copies: copiesOf(documents), expected: expectedAnswer(documents) };
   } catch (cause) {
     throw new Error(`${name} cannot be a workload, because libxml2 refuses it: ${cause.message.trim()}`, { cause });
   }

@@ -67,6 +67,16 @@ export function walkObject(object, tally) {
   }
 }
 
+/** Walks `{ name, attributes, children }` nodes. */
+export function walkOrdered({ attributes, children }, tally) {
+  tally.elements++;
+  for (const name in attributes) tally.attribute(attributes[name]);
+  for (const child of children) {
+    if (typeof child === 'string') tally.text(child);
+    else walkOrdered(child, tally);
+  }
+}
+
 /** Makes the two parts of a contender that writes XML. Its output is read back by libxml2. */
 export async function writing(write) {
   const { tallyReference } = await import('../reference.mjs');

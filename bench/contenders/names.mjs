@@ -6,5 +6,5 @@ export function labelOf(id) {
 }
 
 export function isOurs(id) {
-  return CONTENDERS[id]?.isOurs === true;
+  return (CONTENDERS[id] ?? PROGRAMS[id])?.isOurs === true;
 }

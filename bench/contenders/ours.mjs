@@ -1,5 +1,5 @@
 import { Tally } from '../answer.mjs';
-import { pull, push, TallyReceiver, walkObject, withSaxHandlers, writing } from './consumers.mjs';
+import { pull, push, TallyReceiver, walkObject, walkOrdered, withSaxHandlers, writing } from './consumers.mjs';
 import { decode } from './decode.mjs';
 
 /** A contender that `make` builds from the package's main entry. */
@@ -95,6 +95,21 @@ export const OURS = {
   }),
 
   'to-object': ours('parse + toObject', ({ parse }) => ({ run: (bytes) => parse(bytes).toObject(), read: walkObject })),
+
+  'to-ordered': ours('parse + toObject, ordered', ({ parse }) => ({
+    run: (bytes) => parse(bytes).toObject({ ordered: true }),
+    read: walkOrdered,
+  })),
+
+  'to-canonical': ours('toCanonical', async ({ parse }) => ({
+    prepare: parse,
+    ...(await writing((buffer) => buffer.toCanonical())),
+  })),
+
+  'to-exclusive': ours('toCanonical, exclusive', async ({ parse }) => ({
+    prepare: parse,
+    ...(await writing((buffer) => buffer.toCanonical({ exclusive: true }))),
+  })),
 
   'to-string': ours('toString', async ({ parse }) => ({
     prepare: parse,

@@ -71,6 +71,23 @@ async function txml(options) {
   };
 }
 
+function walkCml({ childNodes }, tally) {
+  for (const node of childNodes) {
+    if (node.nodeName === '#text' || node.nodeName === '#cdata') {
+      tally.text(node.nodeValue);
+    } else if (node.nodeName[0] !== '#') {
+      tally.elements++;
+      for (const name in node.attributes) tally.rawAttribute(name, node.attributes[name]);
+      walkCml(node, tally);
+    }
+  }
+}
+
+async function cmlXml() {
+  const { parseXml } = await import('@svta/cml-xml');
+  return { run: (text) => parseXml(text), read: walkCml };
+}
+
 async function fastXmlParser() {
   const { XMLParser } = await import('fast-xml-parser');
   const parser = new XMLParser({
@@ -142,6 +159,17 @@ function loading(label, loadCodec) {
   };
 }
 
+/** Only the writing is timed, from a tree that libxml2 has already built. */
+function writingLibxml2(label, write) {
+  return {
+    label,
+    async load() {
+      const { run, release } = await libxml2('fromBuffer');
+      return { prepare: run, releaseInput: release, ...(await writing(write)) };
+    },
+  };
+}
+
 const FAST_XML_PARSER = fromBytes('fast-xml-parser', fastXmlParser);
 const LIBXML2 = { label: 'libxml2-wasm', load: () => libxml2('fromBuffer') };
 
@@ -153,6 +181,12 @@ export const PEERS = {
   txml: fromBytes('txml', txml),
   'fast-xml-parser': FAST_XML_PARSER,
   libxml2: LIBXML2,
+  'cml-xml': fromBytes('@svta/cml-xml', cmlXml),
+  'txml-decoded': fromBytes('txml', () => txml({ decodeEntities: true })),
+  'bun-xml': {
+    label: 'Bun.XML.parse',
+    load: () => ({ run: (bytes) => globalThis.Bun.XML.parse(bytes), read: walkObject }),
+  },
 
   'saxes-string': fromString('saxes', saxes),
   'saxen-string': fromString('saxen', saxen),
@@ -172,16 +206,12 @@ export const PEERS = {
   })),
   v8: loading('v8.deserialize', () => import('node:v8')),
 
-  xmldom: {
-    label: '@xmldom/xmldom',
-    async load() {
-      const { DOMParser, XMLSerializer, onErrorStopParsing } = await import('@xmldom/xmldom');
-      return {
-        prepare: (bytes) => new DOMParser({ onError: onErrorStopParsing }).parseFromString(decode(bytes), 'text/xml'),
-        ...(await writing((document) => new XMLSerializer().serializeToString(document))),
-      };
-    },
-  },
+  'libxml2-write': writingLibxml2('libxml2-wasm', (document) => document.toString({ format: false })),
+  'libxml2-canonical': writingLibxml2('libxml2-wasm', (document) => document.canonicalizeToString()),
+  // Mode 1 is XML_C14N_EXCLUSIVE_1_0.
+  'libxml2-exclusive': writingLibxml2('libxml2-wasm, exclusive', (document) =>
+    document.canonicalizeToString({ mode: 1 }),
+  ),
 
   // What a user of a streaming parser must keep in order to read a document again.
   text: {

@@ -6,6 +6,8 @@ import { geometricMean, least } from '../statistics.mjs';
 import { bar } from './bar.mjs';
 
 export const FAST_PEERS = ['saxes', 'saxen', 'txml', 'libxml2'];
+/** The quickest ways on npm from bytes to a tree of plain objects, with references decoded. */
+export const TREE_PEERS = ['txml-decoded', 'cml-xml'];
 const STRING_PEERS = FAST_PEERS.map((id) => `${id}-string`);
 const WALKS = ['txml-walk', 'fast-xml-parser-walk', 'libxml2-walk'];
 const FASTEST = 'the fastest npm peer';
@@ -114,7 +116,17 @@ export const SPEED_JOBS = [
   payback,
   speedJob('java-parse', 'Parse, beside Java', [comparison('parse', ['java-parse'], { against: 'Java' })]),
   speedJob('java-replay', 'Replay, beside Java', [comparison('push', ['java-replay'], { against: 'Java' })]),
-  speedJob('object', 'Plain objects', [comparison('to-object', ['fast-xml-parser'], { mean: 8 })]),
+  speedJob('object', 'Plain objects', [
+    comparison('to-object', ['fast-xml-parser'], { mean: 8 }),
+    comparison('to-object', TREE_PEERS, { against: FASTEST }),
+  ]),
+  speedJob('ordered', 'Ordered objects', [
+    comparison('to-ordered', ['cml-xml'], { mean: 1.8 }),
+    comparison('to-ordered', TREE_PEERS, { against: FASTEST }),
+  ]),
+  speedJob('bun', 'Plain objects on Bun', [
+    comparison('to-object-on-bun', ['bun-xml-on-bun'], { mean: 1.6, floor: 1 }),
+  ]),
   speedJob('edit', 'A changed copy', [
     comparison('without', ['parse'], { against: 'our own parse', mean: 1 }),
     comparison('without-deep', ['parse'], { against: 'our own parse', mean: 1 }),
@@ -124,7 +136,11 @@ export const SPEED_JOBS = [
     comparison('parse-to-sax', ['sax']),
     comparison('replay-to-sax', ['sax']),
   ]),
-  speedJob('write', 'Writing XML', [comparison('to-string', ['xmldom'], { mean: 3 })]),
+  speedJob('write', 'Writing XML', [comparison('to-string', ['libxml2-write'], { mean: 4 })]),
+  speedJob('canonical', 'Writing canonical XML', [
+    comparison('to-canonical', ['libxml2-canonical'], { mean: 2.5 }),
+    comparison('to-exclusive', ['libxml2-exclusive']),
+  ]),
   speedJob(
     'binary',
     'Loading the stored form',

@@ -1,4 +1,4 @@
-// Contenders in other languages. Each program reads tab-separated requests, one a line, and replies with a line of
+// Contenders in other languages and runtimes. Each program reads tab-separated requests, one a line, and replies with a line of
 // JSON that has a `value` or a `failure`:
 //   load PATH...     the counts of elements and attributes in these files
 //   sample SECONDS   the mean time for them, over a run of that length
@@ -49,7 +49,21 @@ function java(label, mode) {
   };
 }
 
+/** A contender of contenders/, under Bun. */
+function bun(label, contender, isOurs) {
+  return {
+    label,
+    isOurs,
+    needs: 'a Bun that has Bun.XML',
+    isPresent: () => succeeds('bun', ['-e', 'process.exit(Bun.XML ? 0 : 1)']),
+    build: () => ['bun', source('bun.mjs'), contender],
+    describe: (version) => `Bun ${version}`,
+  };
+}
+
 export const PROGRAMS = {
+  'to-object-on-bun': bun('parse + toObject', 'to-object', true),
+  'bun-xml-on-bun': bun('Bun.XML.parse', 'bun-xml', false),
   pugixml: {
     label: 'pugixml (C++)',
     needs: "g++ and Debian's libpugixml-dev",

@@ -1,6 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { FAST_PEERS, megabytesPerSecond, speedUps } from '../jobs/speed.mjs';
+import { FAST_PEERS, megabytesPerSecond, speedUps, TREE_PEERS } from '../jobs/speed.mjs';
 import { geometricMean } from '../statistics.mjs';
 import { chart } from './chart.mjs';
 import { figure, markdownTable, times } from './format.mjs';
@@ -15,8 +15,9 @@ const HEADLINES = [
   ['Parse from bytes', 'parse', FAST_PEERS, 'the fastest of saxes, saxen, txml and libxml2-wasm'],
   ['Parse, and replay every value once', 'parse-push', ['saxes'], 'saxes'],
   ['Replay every value again and again', 'push', ['saxes'], 'saxes parsing again'],
-  ['`parse(bytes).toObject()`', 'to-object', ['fast-xml-parser'], 'fast-xml-parser'],
-  ['`toString()`', 'to-string', ['xmldom'], '@xmldom/xmldom'],
+  ['`parse(bytes).toObject()`', 'to-object', TREE_PEERS, 'the faster of txml and @svta/cml-xml'],
+  ['`toString()`', 'to-string', ['libxml2-write'], 'libxml2-wasm, from its ready tree'],
+  ['`toCanonical()`', 'to-canonical', ['libxml2-canonical'], 'libxml2-wasm, from its ready tree'],
   ['`fromBinary`', 'from-binary', ['parse'], 'our own parse'],
 ];
 

@@ -3,7 +3,7 @@ import { availableParallelism, cpus, totalmem, type } from 'node:os';
 import { join } from 'node:path';
 import { ROOT } from '../root.mjs';
 
-const PEERS = ['sax', 'saxes', 'saxen', 'txml', 'fast-xml-parser', 'libxml2-wasm', '@xmldom/xmldom', 'benchmark'];
+const PEERS = ['sax', 'saxes', 'saxen', 'txml', 'fast-xml-parser', 'libxml2-wasm', '@svta/cml-xml', 'benchmark'];
 
 function nameAndVersion(folder) {
   const { name, version } = JSON.parse(readFileSync(join(ROOT, folder, 'package.json'), 'utf8'));

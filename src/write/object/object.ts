@@ -27,7 +27,7 @@ class Level {
   object: XmlObject | undefined = undefined;
   /** Where its pieces of text begin. */
   firstPiece = 0;
-  /** Whether a piece is more than white space. */
+  /** Whether a piece may be more than white space. */
   hasText = false;
   /** The bits of its children's keys. A key whose bit is not here is new, with no need to look. */
   keyBits = 0;
@@ -130,7 +130,7 @@ class ObjectBuilder implements TreeVisitor {
 
   text(value: string): void {
     this.#pieces[this.#pieceCount++] = value;
-    this.#level.hasText ||= !isBlank(value);
+    this.#level.hasText = true;
   }
 
   indent(value: string): void {
@@ -188,14 +188,17 @@ class ObjectBuilder implements TreeVisitor {
     if (level.lists !== undefined) this.#closeLists(level, level.lists);
     const { object, firstPiece } = level;
     if (level.isNil) return null;
-    if (firstPiece === this.#pieceCount || !(level.hasText || level.keyBits === 0 || level.preserves)) {
-      return object ?? '';
-    }
+    if (firstPiece === this.#pieceCount || (level.keyBits !== 0 && this.#hasOnlyLayout(level))) return object ?? '';
     let text = this.#pieces[firstPiece];
     for (let i = firstPiece + 1; i < this.#pieceCount; i++) text += this.#pieces[i];
     if (object === undefined) return ownString(text);
     object['#text'] = ownString(text);
     return object;
+  }
+
+  #hasOnlyLayout({ preserves, hasText, firstPiece }: Level): boolean {
+    for (let i = firstPiece; hasText && i < this.#pieceCount; i++) if (!isBlank(this.#pieces[i])) return false;
+    return !preserves;
   }
 
   /** An empty list counts as a child. */

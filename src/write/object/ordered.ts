@@ -21,8 +21,8 @@ type Content = (OrderedElement | string)[];
 /** What is known of an open element, as bits. */
 const enum Is {
   Preserving = 1,
-  /** It has text that is more than white space. */
-  Mixed = 2,
+  /** It has text that may be more than white space. */
+  WithText = 2,
   Nil = 4,
 }
 
@@ -77,7 +77,7 @@ class OrderedBuilder implements TreeVisitor {
   }
 
   text(value: string): void {
-    if ((this.#bits & Is.Mixed) === 0 && !isBlank(value)) this.#bits |= Is.Mixed;
+    this.#bits |= Is.WithText;
     this.indent(value);
   }
 
@@ -105,7 +105,11 @@ class OrderedBuilder implements TreeVisitor {
       const only = nodes[first];
       return [typeof only === 'string' ? ownString(only) : only];
     }
-    const keepsAll = (this.#bits & (Is.Preserving | Is.Mixed)) !== 0;
+    let keepsAll = (this.#bits & Is.Preserving) !== 0;
+    for (let i = first; !keepsAll && (this.#bits & Is.WithText) !== 0 && i < this.#count; i++) {
+      const node = nodes[i];
+      keepsAll = typeof node === 'string' && !isBlank(node);
+    }
     let end = first;
     for (let i = first; i < this.#count; i++) {
       const node = nodes[i];
