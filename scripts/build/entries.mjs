@@ -1,6 +1,7 @@
 /** The library's entry points: from the name of the file in dist/ to the module in src/. */
 export const ENTRIES = {
   index: 'index',
+  shape: 'shape/index',
   pipeline: 'pipeline/index',
   interop: 'interop/index',
   'fast-xml-parser': 'interop/fast-xml-parser/index',

@@ -19,6 +19,7 @@ import { type ObjectOptions, toObject, type XmlObject } from '../write/object/ob
 import { type OrderedElement, toOrdered } from '../write/object/ordered.js';
 import { type EncodeOptions, writeBytes, writeCanonical, writeStream, writeString } from '../write/range-writer.js';
 import type { WriteOptions } from '../write/serializer.js';
+import { decoderOf, type Infer, type ShapeLike } from './decoder.js';
 import { attributeAt, copyWith, copyWithout, type Matched } from './edit.js';
 import { rangesEqual } from './equals.js';
 import { checkIsDocument, commonBindings, joinRanges, topLevelElements } from './forest.js';
@@ -180,6 +181,13 @@ export class StreamBuffer {
   evaluate(expression: string, options?: PathOptions): string | number | boolean | string[] {
     refuseUnknownOptions('evaluate', options, PATH_OPTIONS);
     return evaluate(rangeOf(this), this.#path('evaluate', expression, options));
+  }
+
+  /** The typed value that a shape of `xml-stream-buffer/shape` declares. Its paths start where a relative path does. */
+  decode<Like extends ShapeLike>(shape: Like, options?: PathOptions): Infer<Like> {
+    refuseUnknownOptions('decode', options, PATH_OPTIONS);
+    const range = rangeOf(this);
+    return decoderOf(shape, { ...options, xmlns: range.store.xmlns }, false).range(range) as Infer<Like>;
   }
 
   /** A mark on the root's content. For a forest it is a copy, of the content of all its trees. */

@@ -1,3 +1,4 @@
+import type { Cursor } from '../store/format/cursor.js';
 import { Reach } from './reach.js';
 import {
   Axis,
@@ -6,6 +7,7 @@ import {
   Kind,
   type Location,
   type NameTest,
+  passes,
   relativeSteps,
   type Step,
   Uses,
@@ -55,6 +57,14 @@ export class Obstacle {
     this.at = at;
     this.reason = reason;
   }
+}
+
+/** Whether the start tag at the cursor meets a condition on an attribute. */
+export function hasAttribute({ attributes }: Cursor, { test, value }: Condition): boolean {
+  for (let i = 0; i < attributes.length; i++) {
+    if (passes(test, attributes.name(i)) && (value === undefined || attributes.value(i) === value)) return true;
+  }
+  return false;
 }
 
 /** The one step of a path such as `c` or `@a`. */

@@ -5,7 +5,7 @@ import type { Path } from './compile.js';
 import { Finder, Wanted } from './finder.js';
 import type { Nodes } from './full/axes.js';
 import { Evaluator, TOP } from './full/evaluator.js';
-import { marksOf } from './full/follower.js';
+import { Marker } from './full/follower.js';
 import { Tree } from './full/tree.js';
 import { Kind, type Scalar } from './syntax.js';
 
@@ -65,6 +65,6 @@ export function resultOf(range: Range, path: Path): Scalar | (Range | string)[] 
   const value = run(tree, path);
   if (typeof value !== 'object') return value;
   const isElement = (node: number): boolean => (tree.codes[node] & Kind.Element) !== 0;
-  const marks = marksOf(tree, range, value.filter(isElement)).values();
-  return value.map((node) => (node === 0 ? range : isElement(node) ? (marks.next().value as Range) : tree.keep(node)));
+  const marker = new Marker(tree, range, 0);
+  return value.map((node) => (node === 0 ? range : isElement(node) ? marker.markOf(node) : tree.keep(node)));
 }

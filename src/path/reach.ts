@@ -7,6 +7,8 @@ import { Axis, type Expression, Kind, type Step } from './syntax.js';
 export class Reach {
   /** Where in the text it first leaves the element, or -1. */
   leavesAt = -1;
+  /** Where it first needs more from outside than the start tags of ancestors, or -1. */
+  straysAt = -1;
   /** Whether it needs more of the element than its start tag. */
   readsContent = false;
   /** Whether it needs the `xml:lang` that the element inherits. */
@@ -20,7 +22,11 @@ export class Reach {
       if (start === 'root') level = this.#arrive(-Infinity, at);
       else if (start !== 'context') level = this.follow(start, level);
       for (const predicate of expression.predicates) this.follow(predicate, level);
-      for (const step of expression.steps) level = this.#step(step, level);
+      for (const [index, step] of expression.steps.entries()) {
+        // The root's only child element is an ancestor.
+        const isToTop = start === 'root' && index === 0 && step.axis === Axis.Child && step.kinds === Kind.Element;
+        level = this.#step(step, level, isToTop);
+      }
       return level;
     }
     const name = expression.kind === 'call' ? expression.name : '';
@@ -28,22 +34,37 @@ export class Reach {
     if (name === 'lang') this.readsLanguage = true;
     let highest = Infinity;
     for (const operand of expression.operands) {
-      highest = Math.min(highest, this.follow(operand, level));
-      if (readsValues && operand.type === 'nodes' && kindsOf(operand) & Kind.Element) this.readsContent = true;
+      const reached = this.follow(operand, level);
+      highest = Math.min(highest, reached);
+      if (readsValues) this.readValues(operand, reached);
     }
+    if (name === 'id') this.#readContent(-Infinity, expression.at);
     return name === 'id' ? this.#arrive(-Infinity, expression.at) : highest;
   }
 
-  #step({ axis, isDeep, predicates, at }: Step, level: number): number {
-    const isInTag = axis === Axis.Self || (axis >= Axis.Attribute && axis <= Axis.Parent);
-    if (isDeep || !isInTag) this.readsContent = true;
+  /** Notes that the values are wanted of the nodes that an expression selects at this level. */
+  readValues(expression: Expression, level: number): void {
+    if (expression.type !== 'nodes') return;
+    if (kindsOf(expression) & (Kind.Element | Kind.Root)) this.#readContent(level, expression.at);
+  }
+
+  #step({ axis, isDeep, predicates, at }: Step, level: number, isToTop: boolean): number {
+    const isUp = axis === Axis.Ancestor || axis === Axis.AncestorOrSelf;
+    const isOnTags = isToTop || isUp || axis === Axis.Self || (axis >= Axis.Attribute && axis <= Axis.Parent);
+    if (isDeep || !isOnTags) this.#readContent(level, at);
     if (axis === Axis.Parent) level--;
     else if (axis >= Axis.Child && axis <= Axis.Descendant) level++;
-    else if (axis === Axis.FollowingSibling || axis === Axis.PrecedingSibling) this.#arrive(level - 1, at);
+    else if (axis === Axis.FollowingSibling || axis === Axis.PrecedingSibling) this.#readContent(level - 1, at);
     else if (axis >= Axis.Following) level = -Infinity;
+    if (axis === Axis.Following || axis === Axis.Preceding) this.#readContent(level, at);
     this.#arrive(level, at);
     for (const predicate of predicates) this.follow(predicate, level);
     return level;
+  }
+
+  #readContent(level: number, at: number): void {
+    this.readsContent = true;
+    if (this.#arrive(level, at) < 0 && this.straysAt < 0) this.straysAt = at;
   }
 
   #arrive(level: number, at: number): number {

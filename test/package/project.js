@@ -17,9 +17,17 @@ import { ROOT } from '../support/needs.js';
 export const MANIFEST = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
 
 /** What a user imports: `xml-stream-buffer`, `xml-stream-buffer/soap` and so on. */
-export const ENTRIES = ['', '/pipeline', '/interop', '/fast-xml-parser', '/xml2js', '/sax', '/soap', '/cache'].map(
-  (path) => MANIFEST.name + path,
-);
+export const ENTRIES = [
+  '',
+  '/shape',
+  '/pipeline',
+  '/interop',
+  '/fast-xml-parser',
+  '/xml2js',
+  '/sax',
+  '/soap',
+  '/cache',
+].map((path) => MANIFEST.name + path);
 
 /** The path of a development tool's command. */
 export function tool(name) {

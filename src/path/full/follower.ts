@@ -33,18 +33,42 @@ export class Follower {
   }
 }
 
-/** A mark on each of these elements, given the range that the tree indexes. */
-export function marksOf(tree: Tree, range: Range, elements: readonly number[]): Range[] {
-  const cursor = new Cursor(range);
-  const follower = new Follower(tree);
-  const marks: Range[] = [];
-  while (marks.length < elements.length) {
-    if (cursor.next() !== Event.StartElement) continue;
-    const node = follower.enter(cursor.depth);
-    if (node === elements[marks.length]) marks.push(cursor.markElement());
-    if (elements[marks.length] >= tree.ends[node]) cursor.skipContent();
+/** Makes marks on the elements of a tree, with a cursor over the range that it indexes. */
+export class Marker {
+  readonly #tree: Tree;
+  readonly #range: Range;
+  readonly #follower: Follower;
+  #cursor: Cursor | undefined = undefined;
+  /** The element whose start tag the cursor is at. */
+  #node = 0;
+  /** Every mark so far, kept once they have been asked for out of order. */
+  #marks: Map<number, Range> | undefined = undefined;
+
+  /** The range's elements are the children of `top`. */
+  constructor(tree: Tree, range: Range, top: number) {
+    this.#tree = tree;
+    this.#range = range;
+    this.#follower = new Follower(tree);
+    this.#follower.open[0] = top;
   }
-  return marks;
+
+  markOf(element: number): Range {
+    if (element < this.#node && this.#marks === undefined) {
+      this.#marks = new Map();
+      this.#cursor = undefined;
+      this.#node = 0;
+      this.#follower.restart();
+    }
+    this.#cursor ??= new Cursor(this.#range);
+    const cursor = this.#cursor;
+    while (this.#node < element) {
+      if (this.#marks === undefined && this.#node > 0 && element >= this.#tree.ends[this.#node]) cursor.skipContent();
+      while (cursor.next() !== Event.StartElement);
+      this.#node = this.#follower.enter(cursor.depth);
+      this.#marks?.set(this.#node, cursor.markElement());
+    }
+    return this.#marks?.get(element) ?? cursor.markElement();
+  }
 }
 
 /** What some paths select, worked out beforehand and then asked about as a cursor moves. */
