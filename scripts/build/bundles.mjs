@@ -56,12 +56,27 @@ const inlined = {
   load: (id) => (id === 'character-entities' ? readFileSync(fileURLToPath(import.meta.resolve(id)), 'utf8') : null),
 };
 
+const LOOP_COPIES = 8;
+
+/** Each copy of the replay loop is optimized for the receivers that it meets; the module says why. */
+const copiesOfReplayLoop = {
+  name: 'copies-of-replay-loop',
+  transform(code, id) {
+    if (basename(id) !== 'common-records.js') return null;
+    const { start, end } = this.parse(code).body.find((node) => node.id?.name === 'deliverCommonRecords');
+    const list = '[deliverCommonRecords]';
+    if (!code.includes(list)) this.error(`${list} is missing`);
+    const copy = code.slice(start, end).replace(/ \/\* [\w.]+ \*\//g, '');
+    return code.replace(list, () => `[${Array(LOOP_COPIES).fill(copy).join(',\n')}]`);
+  },
+};
+
 async function bundle(entries, { forNode = false, plugins = [] }, output) {
   const build = await rollup({
     input: Object.fromEntries(Object.entries(entries).map(([name, module]) => [name, `build/${module}.js`])),
     // Outside Node, an import of a built-in module fails the build.
     external: (id) => id in dependencies || (forNode && isBuiltin(id)),
-    plugins: [inlined, ...(forNode ? [] : [webTwins]), ...plugins],
+    plugins: [inlined, copiesOfReplayLoop, ...(forNode ? [] : [webTwins]), ...plugins],
     makeAbsoluteExternalsRelative: false,
     onwarn(warning) {
       throw new Error(warning.message);

@@ -1,10 +1,8 @@
-import { NO_ATTRIBUTES } from '../../model/attributes.js';
 import type { XmlVersion } from '../../model/chars.js';
 import { type Locator, type Receiver, sendSkippedEntity } from '../../model/receiver.js';
 import { documentInfo, type Range } from '../store.js';
+import { loopFor } from './common-records.js';
 import { Cursor, Event } from './cursor.js';
-import { Op, TagAt } from './opcodes.js';
-import { bareName, INDENTS, narrowCount, narrowName } from './records.js';
 
 class CursorLocator implements Locator {
   readonly #cursor: Cursor;
@@ -68,58 +66,11 @@ export function deliver(cursor: Cursor, event: Event, receiver: Receiver): void 
   }
 }
 
-/**
- * Delivers plain tags and short text with the position in locals, and stops at the first record that needs the
- * cursor. It repeats a part of `Cursor.next` because that makes a replay markedly faster.
- */
-function deliverCommonRecords(cursor: Cursor, receiver: Receiver): void {
-  const { bytes, names, open, attributes, inner } = cursor;
-  const wantsText = receiver.text !== undefined;
-  const floor = Math.max(cursor.frameDepth, 1);
-  let { offset, char, depth } = cursor;
-  let content = '';
-  for (;;) {
-    const op = bytes[offset];
-    if (op < Op.IndentSpaces) {
-      if (wantsText) {
-        if (char + op > content.length) content = cursor.content(char + op);
-        receiver.text?.(content.substring(char, char + op), 0);
-      }
-      char += op;
-      offset++;
-    } else if (op < Op.StartBare) {
-      receiver.text?.(INDENTS[op - Op.IndentSpaces], 0);
-      offset++;
-    } else if (op < Op.StartNarrow) {
-      const name = names[bareName(op, bytes[offset + TagAt.NameLow])];
-      open[depth++] = name;
-      offset += TagAt.Fields;
-      receiver.startElement?.(name, NO_ATTRIBUTES, inner);
-    } else if (op < Op.End) {
-      const name = names[narrowName(op, bytes[offset + TagAt.NameLow])];
-      const count = narrowCount(op);
-      open[depth++] = name;
-      attributes.point(count, offset + TagAt.Fields, 1, char, undefined);
-      offset += TagAt.Fields + 2 * count;
-      char += bytes[offset - 1];
-      receiver.startElement?.(name, attributes, inner);
-    } else if (op <= Op.EndEmpty && depth > floor) {
-      depth--;
-      offset++;
-      receiver.endElement?.(open[depth]);
-    } else {
-      break;
-    }
-  }
-  cursor.offset = offset;
-  cursor.char = char;
-  cursor.depth = depth;
-}
-
 /** Sends every event of a range to a receiver, as a document if `framed`. */
 export function replay(range: Range, receiver: Receiver, framed: boolean): void {
   const cursor = new Cursor(range);
   const { store } = range;
+  const deliverCommonRecords = loopFor(receiver);
   receiver.setLocator?.(locatorOf(cursor));
   if (framed) receiver.startDocument?.(range.document ?? documentInfo({ version: store.version }, store.systemId));
   for (let event = cursor.next(); event !== Event.None; event = cursor.next()) {

@@ -1,0 +1,79 @@
+import { NO_ATTRIBUTES } from '../../model/attributes.js';
+import type { Receiver } from '../../model/receiver.js';
+import type { Cursor } from './cursor.js';
+import { Op, TagAt } from './opcodes.js';
+import { bareName, INDENTS, narrowCount, narrowName } from './records.js';
+
+/**
+ * Delivers plain tags and short text with the position in locals, and stops at the first record that needs the
+ * cursor. It repeats a part of `Cursor.next` because that makes a replay markedly faster.
+ */
+function deliverCommonRecords(cursor: Cursor, receiver: Receiver): void {
+  const { bytes, names, open, attributes, inner } = cursor;
+  const wantsText = receiver.text !== undefined;
+  const floor = Math.max(cursor.frameDepth, 1);
+  let { offset, char, depth } = cursor;
+  let content = '';
+  for (;;) {
+    const op = bytes[offset];
+    if (op < Op.IndentSpaces) {
+      if (wantsText) {
+        if (char + op > content.length) content = cursor.content(char + op);
+        receiver.text?.(content.substring(char, char + op), 0);
+      }
+      char += op;
+      offset++;
+    } else if (op < Op.StartBare) {
+      receiver.text?.(INDENTS[op - Op.IndentSpaces], 0);
+      offset++;
+    } else if (op < Op.StartNarrow) {
+      const name = names[bareName(op, bytes[offset + TagAt.NameLow])];
+      open[depth++] = name;
+      offset += TagAt.Fields;
+      receiver.startElement?.(name, NO_ATTRIBUTES, inner);
+    } else if (op < Op.End) {
+      const name = names[narrowName(op, bytes[offset + TagAt.NameLow])];
+      const count = narrowCount(op);
+      open[depth++] = name;
+      attributes.point(count, offset + TagAt.Fields, 1, char, undefined);
+      offset += TagAt.Fields + 2 * count;
+      char += bytes[offset - 1];
+      receiver.startElement?.(name, attributes, inner);
+    } else if (op <= Op.EndEmpty && depth > floor) {
+      depth--;
+      offset++;
+      receiver.endElement?.(open[depth]);
+    } else {
+      break;
+    }
+  }
+  cursor.offset = offset;
+  cursor.char = char;
+  cursor.depth = depth;
+}
+
+type Loop = typeof deliverCommonRecords;
+
+/**
+ * An engine inlines a receiver's methods into a loop only while that loop has met few kinds of receiver. So the build
+ * fills this list with copies of the function, and the kinds take them in turn. The benchmark's job `many` needs it.
+ */
+const COPIES: readonly Loop[] = [deliverCommonRecords];
+const MAX_KINDS = 1024;
+const loops = new Map<number, Loop>();
+
+function sourceLength(method: unknown): number {
+  return typeof method === 'function' ? Function.prototype.toString.call(method).length : 0;
+}
+
+/** The loop for receivers like this one. Any copy is right for any receiver, so a rough likeness will do. */
+export function loopFor(receiver: Receiver): Loop {
+  // Not the methods themselves, since an object literal has new ones each time that it is made.
+  const kind = (31 * sourceLength(receiver.startElement) + sourceLength(receiver.text)) % MAX_KINDS;
+  let loop = loops.get(kind);
+  if (loop === undefined) {
+    loop = COPIES[loops.size % COPIES.length];
+    loops.set(kind, loop);
+  }
+  return loop;
+}
