@@ -65,11 +65,13 @@ export class Finder {
   /** The last doctype that was passed in a stream. */
   doctype: Doctype | undefined = undefined;
   readonly matcher: Matcher;
+  /** The open elements by depth, if they are kept. Entries beyond the cursor's depth are stale. */
+  readonly open: Ancestor[] | undefined;
+  /** Sees each event outside the matches, before the matcher does. */
+  watcher: { see(cursor: Cursor, event: Event): void } | undefined = undefined;
   readonly #path: Path;
   readonly #wanted: Wanted;
   readonly #isStream: boolean;
-  /** The open elements, if they are kept. */
-  readonly #open: Ancestor[] | undefined;
   #ancestors: readonly Ancestor[] = [];
   #state = State.Passed;
   #cursor: Cursor | undefined = undefined;
@@ -81,7 +83,7 @@ export class Finder {
     this.matcher = new Matcher(path, source);
     this.#wanted = wanted;
     this.#isStream = typeof source === 'boolean';
-    this.#open = keepsAncestors ? [] : undefined;
+    this.open = keepsAncestors ? [] : undefined;
   }
 
   /** Whether the cursor stays at a start tag until the end of its element has been written. */
@@ -96,12 +98,12 @@ export class Finder {
 
   /** The element around the match, if ancestors are kept. */
   get parent(): Ancestor | undefined {
-    return this.#depth > 1 ? this.#open?.[this.#depth - 2] : undefined;
+    return this.#depth > 1 ? this.open?.[this.#depth - 2] : undefined;
   }
 
   /** All those around it, root first. Siblings share the list. */
   get ancestors(): readonly Ancestor[] {
-    if (this.#ancestors.at(-1) !== this.parent) this.#ancestors = this.#open?.slice(0, this.#depth - 1) ?? [];
+    if (this.#ancestors.at(-1) !== this.parent) this.#ancestors = this.open?.slice(0, this.#depth - 1) ?? [];
     return this.#ancestors;
   }
 
@@ -128,8 +130,10 @@ export class Finder {
   #nextTag(cursor: Cursor): boolean {
     for (let event = cursor.next(); event !== Event.StartElement; event = cursor.next()) {
       if (event === Event.None) return false;
+      this.watcher?.see(cursor, event);
       if (event === Event.Doctype && this.#isStream) this.doctype = cursor.doctype;
     }
+    this.watcher?.see(cursor, Event.StartElement);
     this.#depth = cursor.depth;
     const mayWait = this.#isStream && this.#path.readsContent && !cursor.isWhole;
     if (mayWait && this.matcher.looksInside(cursor)) this.#state = State.Candidate;
@@ -155,7 +159,7 @@ export class Finder {
 
   #pass(cursor: Cursor, withContent: boolean): void {
     this.#state = State.Passed;
-    if (withContent || !this.matcher.reachesBelow(cursor.depth)) cursor.skipContent();
-    else if (this.#open !== undefined) this.#open[cursor.depth - 1] = new Ancestor(this.parent, cursor);
+    if ((withContent || !this.matcher.reachesBelow(cursor.depth)) && cursor.skipContent()) return;
+    if (this.open !== undefined) this.open[cursor.depth - 1] = new Ancestor(this.parent, cursor);
   }
 }

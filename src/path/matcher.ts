@@ -8,6 +8,8 @@ import { Lookahead } from './lookahead.js';
 import { Check, type Condition, type Move } from './one-pass.js';
 import { isPositional, type NameTest, passes } from './syntax.js';
 
+const NO_COUNTS: readonly number[] = [];
+
 function hasAttribute({ attributes }: Cursor, { test, value }: Condition): boolean {
   for (let i = 0; i < attributes.length; i++) {
     if (passes(test, attributes.name(i)) && (value === undefined || attributes.value(i) === value)) return true;
@@ -121,13 +123,34 @@ export class Matcher {
 
   /** Before `enter`: whether judging the start tag at the cursor means reading its element's content. */
   looksInside(cursor: Cursor): boolean {
-    const { depth, element } = cursor;
-    const near = this.#edges.slice(this.#bounds[depth - 1], this.#bounds[depth]).map((edge) => edge.near);
-    for (const choice of [...near, ...this.#deep.slice(0, this.#deepCounts[depth - 1])]) {
-      for (const edge of [...(choice?.edges ?? []), ...(choice?.byName?.get(element.local) ?? [])]) {
-        if (passes(edge.test, element) && this.#reachesContent(edge, cursor)) return true;
-      }
-    }
+    return this.#someEdge(cursor.element, cursor.depth, (edge) => this.#reachesContent(edge, cursor));
+  }
+
+  /** Whether an element of this name at `depth`, below the open elements, is selected if its predicates hold. */
+  mayMatch(name: QName, depth: number): boolean {
+    return this.#someEdge(name, depth, ({ isLast }) => isLast);
+  }
+
+  /** How many children of the open element at `depth` each positional condition has seen. */
+  countsAt(depth: number): readonly number[] {
+    if (this.#tallies.length === 0) return NO_COUNTS;
+    return Array.from(this.#tallies, (_, counter) => this.#position(counter, depth + 1, 0) - 1);
+  }
+
+  /** Takes over from the matcher that gave these counts, so that a stream can be read from the middle. */
+  setCounts(depth: number, counts: readonly number[]): void {
+    counts.forEach((count, counter) => {
+      this.#position(counter, depth + 1, count + 1 - this.#position(counter, depth + 1, 0));
+    });
+  }
+
+  #someEdge(name: QName, depth: number, holds: (edge: Edge) => boolean): boolean {
+    const fits = (edge: Edge): boolean => passes(edge.test, name) && holds(edge);
+    const has = (choice?: Choice): boolean => {
+      return choice !== undefined && (choice.edges.some(fits) || choice.byName?.get(name.local)?.some(fits) === true);
+    };
+    for (let i = this.#bounds[depth - 1]; i < this.#bounds[depth]; i++) if (has(this.#edges[i].near)) return true;
+    for (let i = 0; i < this.#deepCounts[depth - 1]; i++) if (has(this.#deep[i])) return true;
     return false;
   }
 

@@ -20,8 +20,8 @@ export class Feed {
   #cursor: Cursor | undefined = undefined;
   #inputOfTable = 0;
 
-  constructor(settings: Settings) {
-    this.parser = new Parser(settings);
+  constructor(settings: Settings, parser: Parser = new Parser(settings)) {
+    this.parser = parser;
     this.#settings = settings;
   }
 

@@ -1,110 +1,133 @@
+import { type Decoder, decoderOf, type Infer, type ShapeLike } from '../buffer/decoder.js';
 import { bufferOf, type StreamBuffer } from '../buffer/stream-buffer.js';
-import { SourceReader, type XmlSource } from '../parse/input/source.js';
-import { type ParseOptions, settingsOf } from '../parse/options.js';
-import { compilePath, type PathOptions } from '../path/compile.js';
-import { Finder, Wanted } from '../path/finder.js';
-import { Splitter } from './splitter.js';
+import type { Attributes } from '../model/attributes.js';
+import type { QName } from '../model/name.js';
+import { type OptionNames, warnOfUnknownOptions } from '../model/options.js';
+import type { XmlSource } from '../parse/input/source.js';
+import type { Ancestor } from '../path/finder.js';
+import { copyRange } from '../store/format/copy.js';
+import { Slabs } from '../store/slabs.js';
+import type { Block, Range } from '../store/store.js';
+import { PASS_OPTIONS, type PassOptions, planOf } from './options.js';
+import { pull } from './pull.js';
+import { boundsOf, type RecordRange } from './range-scan.js';
+import { rangeMismatch, Splitter } from './splitter.js';
 
-/** The parser's options, and the prefixes of the path. `limits.bufferBytes` applies to each record. */
-export interface SplitOptions extends ParseOptions, PathOptions {}
-
-type Result = IteratorResult<StreamBuffer, undefined>;
-
-/** Written out by hand, because an async generator's `yield` costs as much as parsing a small record. */
-class Records implements AsyncIterableIterator<StreamBuffer> {
-  readonly #reader: SourceReader;
-  readonly #signal: AbortSignal | undefined;
-  /** `undefined` once the iteration is over. */
-  #splitter: Splitter | undefined;
-  #hasEnded = false;
-  /** A fault in the input. It waits until the records before it have been delivered. */
-  #failure: { readonly error: unknown } | undefined = undefined;
-  /** The call that is waiting for input. Later calls queue behind it. */
-  #pending: Promise<Result> | undefined = undefined;
-
-  constructor(reader: SourceReader, splitter: Splitter, signal: AbortSignal | undefined) {
-    this.#reader = reader;
-    this.#splitter = splitter;
-    this.#signal = signal;
-  }
-
-  [Symbol.asyncIterator](): this {
-    return this;
-  }
-
-  next(): Promise<Result> {
-    if (this.#pending !== undefined) {
-      const again = (): Promise<Result> => this.next();
-      return this.#pending.then(again, again);
-    }
-    try {
-      const result = this.#take();
-      if (result !== undefined) return Promise.resolve(result);
-    } catch (error) {
-      return this.#fail(error);
-    }
-    this.#pending = this.#readOn()
-      .catch((error) => this.#fail(error))
-      .finally(() => {
-        this.#pending = undefined;
-      });
-    return this.#pending;
-  }
-
-  async return(): Promise<Result> {
-    this.#splitter?.close();
-    this.#splitter = undefined;
-    await this.#reader.close();
-    return { value: undefined, done: true };
-  }
-
-  /** The next result, unless it needs more input. */
-  #take(): Result | undefined {
-    if (this.#splitter === undefined) return { value: undefined, done: true };
-    this.#signal?.throwIfAborted();
-    const range = this.#splitter.take();
-    if (range !== undefined) return { value: bufferOf(range), done: false };
-    if (this.#failure !== undefined) throw this.#failure.error;
-    return undefined;
-  }
-
-  async #readOn(): Promise<Result> {
-    while (!this.#hasEnded) {
-      const slice = await this.#reader.read();
-      this.#hasEnded = slice === undefined;
-      try {
-        this.#splitter?.write(slice ?? '', this.#hasEnded);
-      } catch (error) {
-        this.#failure = { error };
-      }
-      const result = this.#take();
-      if (result !== undefined) return result;
-    }
-    return this.return();
-  }
-
-  async #fail(error: unknown): Promise<never> {
-    await this.return();
-    throw error;
-  }
+/** The parser's options, those of the path, and these. `limits.bufferBytes` applies to each record. */
+export interface SplitOptions extends PassOptions {
+  /** Gives each record an `origin`. */
+  origin?: boolean;
+  /** A value from `ranges`. The source is then the input from `range.start` up to `range.end`. */
+  range?: RecordRange;
 }
 
+/** With these, `split` gives decoded values instead of buffers. */
+export interface ShapeOptions<Like extends ShapeLike> extends SplitOptions {
+  /** Its paths start at the record. They may also read attributes of its ancestors, as `../@id` does. */
+  shape: Like;
+}
+
+/** Where a record stood in the input. */
+export interface Origin {
+  /** In the units of `XmlError.offset`. For a record that an entity holds, they are those of the reference. */
+  readonly start: number;
+  readonly end: number;
+  /** The start tags above it, root first. */
+  readonly ancestors: readonly { readonly name: QName; readonly attributes: Attributes }[];
+}
+
+const SPLIT_OPTIONS: OptionNames<Omit<ShapeOptions<ShapeLike>, keyof PassOptions>> = {
+  origin: true,
+  range: true,
+  shape: true,
+};
+
+function sizeOf({ store }: Range): number {
+  let size = 0;
+  for (let block: Block | undefined = store.first; block !== undefined; block = block.next) size += block.size;
+  return size;
+}
+
+function copier(splitter: Splitter): () => StreamBuffer {
+  const slabs = new Slabs();
+  return () => {
+    const record = copyRange(splitter.cursor.markElement(), slabs);
+    splitter.stretch.checkSize(sizeOf(record));
+    return bufferOf(record);
+  };
+}
+
+function reader(splitter: Splitter, decoder: Decoder): () => unknown {
+  return () => decoder.record(splitter.cursor, splitter.finder.parent);
+}
+
+function withOrigin(splitter: Splitter, take: () => unknown): () => unknown {
+  let open: readonly Ancestor[] = [];
+  let ancestors: Origin['ancestors'] = Object.freeze([]);
+  return () => {
+    const { stretch, finder } = splitter;
+    if (finder.ancestors !== open) {
+      // The finder's own keep their blocks alive.
+      const shared = (ancestor: Ancestor, i: number): boolean => ancestor === open[i];
+      ancestors = Object.freeze(
+        finder.ancestors.map((a, i) =>
+          shared(a, i) ? ancestors[i] : Object.freeze({ name: a.name, attributes: a.attributes }),
+        ),
+      );
+      open = finder.ancestors;
+    }
+    const index = stretch.matchIndex();
+    const value = take();
+    const [start, end] = stretch.measure(index);
+    if (typeof value !== 'object' || value === null || Object.hasOwn(value, 'origin')) {
+      throw new TypeError('With the origin option, a shape must give an object that has no field named origin');
+    }
+    (value as { origin?: Origin }).origin = { start, end, ancestors };
+    return value;
+  };
+}
+
+/** Streams decoded values that say where they stood. */
+export function split<const Like extends ShapeLike>(
+  source: XmlSource,
+  path: string,
+  options: ShapeOptions<Like> & { origin: true },
+): AsyncIterableIterator<Infer<Like> & { readonly origin: Origin }>;
+/** Streams a source in flat memory, and gives the shape's value for each element that the path selects. */
+export function split<const Like extends ShapeLike>(
+  source: XmlSource,
+  path: string,
+  options: ShapeOptions<Like>,
+): AsyncIterableIterator<Infer<Like>>;
+/** Streams records that say where they stood. */
+export function split(
+  source: XmlSource,
+  path: string,
+  options: SplitOptions & { origin: true },
+): AsyncIterableIterator<StreamBuffer & { readonly origin: Origin }>;
 /**
  * Streams a source in flat memory, and gives an independent buffer for each element that the path selects. Leaving the
  * loop closes the source. If the input breaks, every whole record before the fault comes first, and then the error.
  */
-export function split(source: XmlSource, path: string, options?: SplitOptions): AsyncIterableIterator<StreamBuffer> {
-  const reader = new SourceReader(source, options?.signal);
-  try {
-    const compiled = compilePath(path, options?.namespaces, options?.variables, options?.xmlns !== false)
-      .ofElements()
-      .streamable();
-    const settings = settingsOf(options);
-    const finder = new Finder(compiled, !settings.fragment, Wanted.Records);
-    return new Records(reader, new Splitter(finder, settings), options?.signal);
-  } catch (error) {
-    // The caller has no iterator through which to close it.
-    void reader.close();
-    throw error;
-  }
+export function split(source: XmlSource, path: string, options?: SplitOptions): AsyncIterableIterator<StreamBuffer>;
+export function split(
+  source: XmlSource,
+  path: string,
+  options?: Partial<ShapeOptions<ShapeLike>>,
+): AsyncIterableIterator<unknown> {
+  return pull(source, options, () => {
+    warnOfUnknownOptions('split', options, PASS_OPTIONS, SPLIT_OPTIONS);
+    const bounds = options?.range === undefined || options.range === null ? undefined : boundsOf(options.range);
+    const hasOrigin = options?.origin === true;
+    const plan = planOf(path, bounds === undefined ? options : { ...options, ...bounds.options });
+    if (bounds !== undefined && bounds.path !== path) throw rangeMismatch('it was made for another path');
+    const { shape, namespaces, variables } = options ?? {};
+    const { xmlns } = plan.settings;
+    const decoder =
+      shape === undefined || shape === null ? undefined : decoderOf(shape, { namespaces, variables, xmlns }, true);
+    const ancestors = hasOrigin || decoder?.readsAncestors;
+    const splitter = new Splitter({ ...plan, places: hasOrigin, ancestors }, bounds);
+    const take = decoder === undefined ? copier(splitter) : reader(splitter, decoder);
+    return [splitter, hasOrigin ? withOrigin(splitter, take) : take];
+  });
 }

@@ -8,7 +8,7 @@ import { type ParseOptions, settingsOf } from '../../parse/options.js';
 import { parseStream } from '../../parse/parse.js';
 import type { Path } from '../../path/compile.js';
 import { Finder, type Wanted } from '../../path/finder.js';
-import { Splitter } from '../../split/splitter.js';
+import { Splitter, Step } from '../../split/splitter.js';
 import { Cursor } from '../../store/format/cursor.js';
 import { ClosedPipe, Exit, Failure } from '../failure.js';
 import { type ParserFlags, parseOptionsOf } from '../flags/parser.js';
@@ -71,7 +71,7 @@ export class Input {
 
   /** Visits each match as soon as it has been read. XML is streamed, and matches before a fault are still visited. */
   async find({ path, wanted, keepsAncestors }: Search, visit: Visit): Promise<void> {
-    if (!this.isStored) return this.#stream(new Finder(path, !this.#options.fragment, wanted, keepsAncestors), visit);
+    if (!this.isStored) return this.#stream({ path, wanted, keepsAncestors }, visit);
     const buffer = await this.load();
     const cursor = new Cursor(rangeOf(buffer));
     const finder = new Finder(path, !buffer.isFragment, wanted, keepsAncestors);
@@ -81,19 +81,24 @@ export class Input {
     }
   }
 
-  async #stream(finder: Finder, visit: Visit): Promise<void> {
-    const splitter = new Splitter(finder, settingsOf(this.#options));
-    const feed = (chunk: Uint8Array | string, isFinal: boolean): void => {
+  async #stream({ path, wanted, keepsAncestors }: Search, visit: Visit): Promise<void> {
+    const splitter = new Splitter({ path, wanted, ancestors: keepsAncestors, settings: settingsOf(this.#options) });
+    const drain = (): void => {
       try {
-        splitter.write(chunk, isFinal);
+        for (let step = splitter.next(); step !== Step.Hungry && step !== Step.End; step = splitter.next()) {
+          if (step === Step.Match) visit(splitter.cursor, splitter.finder);
+        }
       } finally {
-        for (let cursor = splitter.find(); cursor !== undefined; cursor = splitter.find()) visit(cursor, finder);
         stdout.flush();
       }
     };
     try {
-      for await (const chunk of this.#chunks) feed(chunk, false);
-      feed('', true);
+      for await (const chunk of this.#chunks) {
+        splitter.write(chunk);
+        drain();
+      }
+      splitter.end();
+      drain();
     } finally {
       splitter.close();
     }
