@@ -1,8 +1,7 @@
 import { once } from 'node:events';
 import { createServer, request } from 'node:http';
 import { PassThrough } from 'node:stream';
-import { parse, parseStream, split } from '../../src/index.js';
-import { replayStream } from '../../src/split/replay-stream.js';
+import { parse, parseStream, replayStream, split } from '../../src/index.js';
 import { logger, pushed } from '../support/event-log.js';
 
 const XML =
