@@ -43,7 +43,7 @@ export type { PathOptions } from './path/compile.js';
 export type { RecordRange } from './split/range-scan.js';
 export { type RangesOptions, ranges } from './split/ranges.js';
 export { replayStream } from './split/replay-stream.js';
-export { type Origin, type SplitOptions, split } from './split/split.js';
+export { type Origin, type ShapeOptions, type SplitOptions, split } from './split/split.js';
 export type { BrokenRecord } from './split/splitter.js';
 export type { CanonicalOptions } from './write/canonical.js';
 export type { DomNode } from './write/dom.js';

@@ -11,6 +11,7 @@ import { checkCodecs } from './codec.cjs';
 import { compareWithLibxml2 } from './libxml2.mjs';
 import { infosetOf, outcomeOf } from './outcome.cjs';
 import { Random } from './random.cjs';
+import { checkBrokenRecords, checkRanges } from './splitting.cjs';
 import { checkXPath } from './xpath.mjs';
 
 const library = createRequire(import.meta.url)('xml-stream-buffer');
@@ -108,6 +109,8 @@ parentPort.on('message', async (seed) => {
   const result = await runCase(seed, samples);
   try {
     await checkXPath(library, Random.seeded(seed));
+    await checkRanges(library, Random.seeded(seed));
+    if (seed % 4 === 0) await checkBrokenRecords(library, Random.seeded(seed));
   } catch (error) {
     result.notes.push('failed');
     result.failure ??= error.message;
