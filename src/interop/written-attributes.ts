@@ -5,6 +5,7 @@ import { placeholderNamespace, XMLNS_NAMESPACE } from '../model/name.js';
 import { declarationName } from '../model/written-names.js';
 import { type TagVisitor, visitAsWritten } from '../model/written-order.js';
 import type { Cursor } from '../store/format/cursor.js';
+import { put } from '../write/object/object-keys.js';
 
 /** What the start tag at the cursor declares. A top-level element also declares all that it inherited. */
 function declarationsAt({ depth, element, attributes, scope }: Cursor): readonly Binding[] {
@@ -43,6 +44,21 @@ export class WrittenAttributes implements TagVisitor {
     this.#inheritedLeft = declared.length - scope.own.length;
     if (declared.length > 0) visitAsWritten(declared, scope, attributes.length, this);
     else for (let i = 0; i < attributes.length; i++) this.attribute(i);
+  }
+
+  /** The same attributes, from name to value. */
+  recordOf(cursor: Cursor): Record<string, string> {
+    const { attributes, scope, depth } = cursor;
+    const record: Record<string, string> = {};
+    if (depth === 1 || scope.own.length > 0) {
+      this.read(cursor);
+      for (let i = 0; i < this.length; i++) put(record, this.names[i], this.values[i]);
+      return record;
+    }
+    for (let i = 0; i < attributes.length; i++) {
+      if (attributes.details(i)?.defaulted !== true) put(record, attributes.name(i).qname, attributes.value(i));
+    }
+    return record;
   }
 
   declaration(binding: Binding): void {

@@ -26,8 +26,6 @@ export abstract class HandlerDriver<Parser extends SaxParser | SaxesParser> {
   protected readonly attributes = new WrittenAttributes((binding) => this.wantsDeclaration(binding));
   /** Both libraries report text only once the next markup has begun. */
   protected text = '';
-  /** Neither reports white space at the very start. */
-  protected hasBegun = false;
   /** How many pieces of markup have begun, not counting those in entities. */
   protected markups = 0;
   protected entityDepth = 0;
@@ -42,8 +40,10 @@ export abstract class HandlerDriver<Parser extends SaxParser | SaxesParser> {
   /** Does what `write(xml).close()` would. */
   replay(range: Range): void {
     const declaration = range.document?.declaration;
-    if (declaration !== undefined) this.parser.write(`<?xml ${declaration}?>`);
-    this.hasBegun = declaration !== undefined;
+    if (declaration !== undefined) {
+ this.parser.write(`<?xml ${declaration}?>`);
+ this.markups++;
+}
     this.read(new Cursor(range));
     this.flushText();
     this.close();
@@ -55,8 +55,20 @@ export abstract class HandlerDriver<Parser extends SaxParser | SaxesParser> {
     while (!this.isStopped) {
       const event = cursor.next();
       if (event === Event.None) return;
-      if (event === Event.Text && (cursor.flags & TextFlags.CDATA) === 0) this.addText(cursor.value);
-      else this.#other(event);
+      if (event === Event.Text && (cursor.flags & TextFlags.CDATA) === 0) {
+        this.addText(cursor.value);
+        continue;
+      }
+      if (cursor.line !== undefined && this.parser.trackPosition) this.moveTo(cursor.line, cursor.column as number);
+      if (event === Event.StartElement) {
+        this.#countMarkup();
+        this.startElement();
+      } else if (event === Event.EndElement) {
+        if (!this.tags[this.tags.length - 1].isSelfClosing) this.#countMarkup();
+        this.endElement();
+      } else {
+        this.#other(event);
+      }
     }
   }
 
@@ -82,10 +94,14 @@ export abstract class HandlerDriver<Parser extends SaxParser | SaxesParser> {
   protected abstract moveTo(line: number, column: number): void;
   protected abstract close(): void;
 
+  #countMarkup(): void {
+    if (this.entityDepth === 0) this.markups++;
+  }
+
   #other(event: Event): void {
-    const { cursor, parser } = this;
-    if (cursor.line !== undefined && parser.trackPosition) this.moveTo(cursor.line, cursor.column as number);
-    if (event === Event.Space) this.text += this.hasBegun ? cursor.value : '';
+    const { cursor } = this;
+    // Neither reports white space at the very start.
+    if (event === Event.Space) this.text += this.markups > 0 ? cursor.value : '';
     else if (event === Event.Binary) this.text += cursor.base64;
     else if (event === Event.SkippedEntity) this.unreadEntity(cursor.value);
     else if (event === Event.StartEntity) this.entityDepth++;
@@ -95,11 +111,8 @@ export abstract class HandlerDriver<Parser extends SaxParser | SaxesParser> {
 
   #markup(event: Event): void {
     const { cursor } = this;
-    this.hasBegun = true;
-    if (this.entityDepth === 0 && !(event === Event.EndElement && this.tags.at(-1)?.isSelfClosing)) this.markups++;
-    if (event === Event.StartElement) this.startElement();
-    else if (event === Event.EndElement) this.endElement();
-    else if (event === Event.Text) this.cdata(cursor.value);
+    this.#countMarkup();
+    if (event === Event.Text) this.cdata(cursor.value);
     else if (event === Event.Comment) this.comment(cursor.value);
     else if (event === Event.Instruction) this.instruction(cursor.target, cursor.value);
     else if (event === Event.Doctype) this.doctype(cursor.doctype);

@@ -25,6 +25,7 @@ export class SaxDriver extends HandlerDriver<SaxParser> {
   #expansions = 0;
   #expansionDepth = 0;
   readonly #hasNamespaces: boolean;
+  readonly #isPlain: boolean;
   readonly #tidies: boolean;
   /** A loose parser takes all that follows the root for text. */
   #isPastLooseRoot = false;
@@ -32,6 +33,7 @@ export class SaxDriver extends HandlerDriver<SaxParser> {
   constructor(parser: SaxParser) {
     super(parser);
     this.#hasNamespaces = Boolean(parser.opt.xmlns);
+    this.#isPlain = parser.strict && !this.#hasNamespaces;
     this.#tidies = Boolean(parser.opt.trim || parser.opt.normalize);
   }
 
@@ -94,6 +96,10 @@ export class SaxDriver extends HandlerDriver<SaxParser> {
 
   protected startElement(): void {
     const { cursor, parser } = this;
+    if (this.#isPlain && !this.hasMarks && !parser.onopentagstart && !parser.onattribute) {
+      this.#plainStartElement();
+      return;
+    }
     const name = this.#cased(cursor.element.qname);
     const tag: SaxTag = this.#hasNamespaces ? { name, attributes: {}, ns: this.#outerNs() } : { name, attributes: {} };
     parser.tag = tag;
@@ -162,6 +168,20 @@ export class SaxDriver extends HandlerDriver<SaxParser> {
 
   protected close(): void {
     this.parser.close();
+  }
+
+  /** Where no handler sees a tag before it is whole, it is made in one step. That is markedly faster. */
+  #plainStartElement(): void {
+    const { cursor, parser } = this;
+    const attributes = this.attributes.recordOf(cursor);
+    const tag: SaxTag = { name: cursor.element.qname, attributes, isSelfClosing: cursor.isSelfClosing };
+    parser.tag = tag;
+    this.part = Part.Opening;
+    this.flushText();
+    this.part = Part.End;
+    this.tags.push(tag);
+    parser.onopentag?.(tag);
+    parser.tag = null;
   }
 
   #tidy(text: string): string {

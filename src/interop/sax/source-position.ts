@@ -11,6 +11,9 @@ const CLOSERS = [
   ['<?', '?>'],
 ] as const;
 
+/** Passing over text costs time, which small chunks should not pay one by one. */
+const MAX_HELD = 1 << 16;
+
 const NAME_END = /[ \t\r\n/>]/g;
 /** What may hide a `>` in a tag or a doctype, and the `>` itself. */
 const PIECE = /"[^"]*"|'[^']*'|<!--.*?-->|<\?.*?\?>|[[\]>]/gs;
@@ -42,7 +45,7 @@ export class SourcePosition {
 
   /** Adds a chunk, and lets go of what lies before the given markup. */
   add(chunk: string, markups: number): void {
-    this.#seek(markups);
+    if (this.#text.length > MAX_HELD) this.#seek(markups);
     if (this.#start > 0) {
       this.lineAt(this.#base + this.#start);
       this.#firstLineStart = this.#lineStart;

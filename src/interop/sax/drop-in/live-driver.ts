@@ -51,10 +51,9 @@ export class LiveDriver extends SaxDriver {
     if (this.#isReading) {
       throw new Error('A handler cannot write to its own parser; to expand markup, use ENTITIES and unparsedEntities');
     }
+    if (this.parser.trackPosition && this.#feed.failure === undefined) this.source.add(chunk, this.markups);
     for (let at = 0; at < chunk.length && !this.isStopped; at += SLICE_LENGTH) {
-      const slice = chunk.slice(at, at + SLICE_LENGTH);
-      if (this.parser.trackPosition && this.#feed.failure === undefined) this.source.add(slice, this.markups);
-      if (!this.#step(slice, false)) return;
+      if (!this.#step(chunk.slice(at, at + SLICE_LENGTH), false)) return;
     }
   }
 
@@ -145,7 +144,6 @@ export class LiveDriver extends SaxDriver {
   #start(declaration: string | undefined): void {
     this.#hasReadStart = true;
     if (declaration === undefined) return;
-    this.hasBegun = true;
     this.markups++;
     this.instruction('xml', declaration);
   }
