@@ -18,7 +18,11 @@ const USES = {
   'fast-xml-parser': ({ XMLParser }) => ({
     run: (text) => new XMLParser(FXP_OPTIONS).parse(text),
     // Text that has become a number has lost its characters, so only the counts can be checked.
-    read: (result, tally) => walkObject(JSON.parse(JSON.stringify(result), (_, value) => (typeof value === 'object' ? value : String(value))), tally),
+    read: (result, tally) =>
+      walkObject(
+        JSON.parse(JSON.stringify(result), (_, value) => (typeof value === 'object' ? value : String(value))),
+        tally,
+      ),
     leavesReferences: true,
   }),
 

@@ -17,9 +17,8 @@ class Walker {
     this.text = '';
     for (;;) {
       const event = cursor.next();
-      if (event === Event.Text) this.text += cursor.value;
-      else if (event === Event.Binary) this.text += cursor.base64;
-      else if (event <= Event.EndElement || event === Event.SkippedEntity) return event;
+      if (event <= Event.EndElement || event === Event.SkippedEntity) return event;
+      this.text += cursor.textOf(event);
     }
   }
 }

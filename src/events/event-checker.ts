@@ -1,11 +1,11 @@
-import { type AttributesInit, isRecord, toAttributes } from '../model/attributes.js';
+import type { AttributesInit } from '../model/attributes.js';
 import { asBytes, toBase64 } from '../model/bytes.js';
 import { checkChars, type XmlVersion } from '../model/chars.js';
 import { NamespaceScope } from '../model/context/scope.js';
 import type { Doctype } from '../model/doctype.js';
-import { pathOf, XmlError } from '../model/error.js';
+import { clip, pathOf, XmlError } from '../model/error.js';
 import type { QName } from '../model/name.js';
-import type { DocumentInfo, Receiver } from '../model/receiver.js';
+import { type DocumentInfo, type Receiver, sendSkippedEntity } from '../model/receiver.js';
 import {
   checkComment,
   checkDoctype,
@@ -17,7 +17,7 @@ import {
   checkTagValues,
   unclosedError,
 } from './checks.js';
-import { attributesIn, elementName, scopeBinding, scopeWith } from './written-tag.js';
+import { resolveWrittenTag } from './tag-resolver.js';
 
 const enum Stage {
   Fresh,
@@ -28,6 +28,14 @@ const enum Stage {
   Ended,
 }
 
+/** What a checker asks beyond that the events can be written as XML, and what it allows. */
+export interface CheckPolicy {
+  /** The edges of entities must nest with elements, and a document must have its `endDocument`. */
+  readonly isExact?: boolean;
+  /** Any number of documents may stand beside other content. */
+  readonly isSequence?: boolean;
+}
+
 /** Takes events from anyone, refuses those that cannot be XML, and hands on the rest. A refused event changes nothing. */
 export class EventChecker implements Receiver {
   readonly #next: Receiver;
@@ -36,17 +44,21 @@ export class EventChecker implements Receiver {
   readonly #scopes: NamespaceScope[] = [];
   /** The last inherited scope that was checked, since the trees of a forest mostly share one. */
   #soundContext: NamespaceScope | undefined;
+  readonly #policy: CheckPolicy;
+  /** The open entities, if the policy asks, each with how many elements were open at its start. */
+  readonly #entities: { name: string; depth: number }[] = [];
   #stage = Stage.Fresh;
   #version: XmlVersion;
 
   /** @internal */
-  constructor(next: Receiver, version: XmlVersion = '1.0') {
+  constructor(next: Receiver, version: XmlVersion = '1.0', policy: CheckPolicy = {}) {
+    this.#policy = policy;
     this.#next = next;
     this.#version = version;
   }
 
   startDocument(info: DocumentInfo = {}): void {
-    if (this.#stage !== Stage.Fresh) {
+    if (this.#stage !== Stage.Fresh && !this.isBetweenItems) {
       throw this.#misplaced(
         'startDocument must be the first event; to add a document, replay it with { fragment: true }',
       );
@@ -73,11 +85,7 @@ export class EventChecker implements Receiver {
   startElement(name: QName | string, attributes?: AttributesInit, scope?: NamespaceScope): void {
     this.#checkNotEnded();
     const outer = this.#scopes.at(-1) ?? NamespaceScope.EMPTY;
-    let given = scope instanceof NamespaceScope ? scope : undefined;
-    if (isRecord(attributes)) given = scopeWith(attributes, given ?? outer) ?? given;
-    const element = typeof name === 'string' ? elementName(name, given ?? outer) : name;
-    const known = given ?? (typeof name === 'string' ? outer : scopeBinding(element, outer));
-    const view = toAttributes(isRecord(attributes) ? attributesIn(attributes, known) : attributes);
+    const { name: element, attributes: view, given, scope: known } = resolveWrittenTag(name, attributes, scope, outer);
     checkTagNames(element, view, this.#version);
     checkTagValues(element, view, this.#version);
     if (given !== undefined) this.#checkScope(given, outer);
@@ -91,6 +99,7 @@ export class EventChecker implements Receiver {
   /** Ends the innermost element. If a name is given, it must be that element's. */
   endElement(name?: QName | string): void {
     const open = this.#open.at(-1);
+    this.#checkNoEntityIsOpen();
     checkEndTag(open, name);
     this.#open.pop();
     this.#scopes.pop();
@@ -127,36 +136,68 @@ export class EventChecker implements Receiver {
 
   startEntity(name: string): void {
     this.#entity(name);
+    if (this.#policy.isExact) this.#entities.push({ name, depth: this.#open.length });
     this.#next.startEntity?.(name);
   }
 
   endEntity(name: string): void {
     this.#entity(name);
+    if (this.#policy.isExact && this.#innermostEntity !== name) {
+      throw this.#misplaced(`The entity "${clip(name)}" ends where it did not start`);
+    }
+    this.#entities.pop();
     this.#next.endEntity?.(name);
   }
 
   skippedEntity(name: string): void {
     this.#entity(name);
-    this.#next.skippedEntity?.(name);
+    sendSkippedEntity(this.#next, name);
   }
 
   endDocument(): void {
-    if (this.#stage !== Stage.Prolog && this.#stage !== Stage.Document) {
-      throw this.#misplaced('endDocument came with no document open');
-    }
-    this.end();
+    if (!this.#isInDocument) throw this.#misplaced('endDocument came with no document open');
+    this.#checkNoEntityIsOpen();
+    if (this.#open.length > 0) throw unclosedError(this.#open);
+    this.#stage = this.#policy.isSequence ? Stage.Fresh : Stage.Ended;
     this.#next.endDocument?.();
   }
 
   /** @internal Accepts no more events. Throws if an element is still open. */
-  protected end(): void {
+  end(): void {
     if (this.#open.length > 0) throw unclosedError(this.#open);
+    this.#checkNoEntityIsOpen();
+    if (this.#policy.isExact && this.#isInDocument) throw this.#misplaced('close came before endDocument');
     this.#stage = Stage.Ended;
   }
 
   /** @internal */
   protected allowVersion(version: XmlVersion | undefined): void {
     if (version === '1.1') this.#version = version;
+  }
+
+  /** @internal Whether the events are a sequence, and are outside any of its items. */
+  get isBetweenItems(): boolean {
+    return this.#policy.isSequence === true && !this.#isInDocument && this.#open.length + this.#entities.length === 0;
+  }
+
+  /** @internal */
+  protected get openScopes(): readonly NamespaceScope[] {
+    return this.#scopes;
+  }
+
+  get #isInDocument(): boolean {
+    return this.#stage === Stage.Prolog || this.#stage === Stage.Document;
+  }
+
+  /** The entity that is open, unless an element has started in it and not ended. */
+  get #innermostEntity(): string | undefined {
+    const entity = this.#entities.at(-1);
+    return entity?.depth === this.#open.length ? entity.name : undefined;
+  }
+
+  #checkNoEntityIsOpen(): void {
+    const name = this.#entities.length === 0 ? undefined : this.#innermostEntity;
+    if (name !== undefined) throw this.#misplaced(`The entity "${clip(name)}" was never ended`);
   }
 
   #checkNotEnded(): void {

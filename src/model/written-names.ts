@@ -14,6 +14,11 @@ export function declarationName(prefix: string): string {
   return prefix === '' ? 'xmlns' : `xmlns:${prefix}`;
 }
 
+/** The prefix that an attribute of this name declares. */
+export function declaredPrefix(name: string): string {
+  return name.slice('xmlns:'.length);
+}
+
 /** Whether an attribute of this name declares a namespace. */
 export function isDeclaration(written: string): boolean {
   return written === 'xmlns' || (written.startsWith('xmlns:') && written !== 'xmlns:');

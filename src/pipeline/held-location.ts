@@ -7,6 +7,8 @@ export interface Place {
   readonly column: number | undefined;
 }
 
+const NOWHERE: Place = { line: undefined, column: undefined };
+
 /** The locator of a filter that holds events back: while one is released, it shows where that event was. */
 export class HeldLocation {
   #source = NO_LOCATOR;
@@ -30,7 +32,13 @@ export class HeldLocation {
 
   /** The place of the event that is arriving. */
   now(): Place {
-    return { line: this.#source.line, column: this.#source.column };
+    const { line } = this.#source;
+    return line === undefined ? NOWHERE : { line, column: this.#source.column };
+  }
+
+  /** Whether the locator shows this place as it is, as it does for input that has no locations. */
+  shows(place: Place): boolean {
+    return place === NOWHERE && this.#source.line === undefined;
   }
 
   /** Calls `release`, with the locator showing `place`. */

@@ -4,7 +4,7 @@ import { toBase64 } from '../model/bytes.js';
 import type { NamespaceScope } from '../model/context/scope.js';
 import type { Doctype } from '../model/doctype.js';
 import type { QName } from '../model/name.js';
-import type { DocumentInfo, Item, Locator, Receiver } from '../model/receiver.js';
+import { type DocumentInfo, type Item, type Locator, type Receiver, sendSkippedEntity } from '../model/receiver.js';
 import { atomicText, checkReceiver, flatten, isAtomic, loneNodeError, type SingleItem } from './items.js';
 
 /** The events that a buffer holds. A filter that overrides one of them must see inside appended buffers. */
@@ -143,7 +143,7 @@ export class ProxyReceiver implements Receiver {
   }
 
   skippedEntity(name: string): void {
-    this.next.skippedEntity?.(name);
+    sendSkippedEntity(this.next, name);
   }
 
   /**

@@ -1,4 +1,4 @@
-import type { Receiver } from '../model/receiver.js';
+import { type Receiver, sendSkippedEntity } from '../model/receiver.js';
 import { runAll } from './errors.js';
 import { ProxyReceiver, takingItems } from './proxy-receiver.js';
 
@@ -48,7 +48,7 @@ export function tee(...receivers: Receiver[]): Required<Receiver> {
       for (const branch of branches) branch.endEntity?.(name);
     },
     skippedEntity(name) {
-      for (const branch of branches) branch.skippedEntity?.(name);
+      for (const branch of branches) sendSkippedEntity(branch, name);
     },
     append(item) {
       for (const branch of branches) branch.append?.(item);

@@ -1,23 +1,22 @@
 import { EventChecker } from '../events/event-checker.js';
-import { attributesIn, elementName, scopeBinding, scopeWith } from '../events/written-tag.js';
-import { type AttributesInit, isRecord, toAttributes } from '../model/attributes.js';
+import { type ResolvedTag, resolveWrittenTag } from '../events/tag-resolver.js';
+import { type AttributesInit, isRecord } from '../model/attributes.js';
 import { NamespaceScope } from '../model/context/scope.js';
-import type { QName } from '../model/name.js';
+import { checkName, type QName } from '../model/name.js';
 import type { Item, Receiver } from '../model/receiver.js';
 import { ProxyReceiver } from './proxy-receiver.js';
 
 /** Gives start tags that came as they would be written the names, attributes and scope that any receiver can read. */
-class TagResolver extends ProxyReceiver {
-  readonly #open: { name: QName; scope: NamespaceScope }[] = [];
+class WrittenTagFilter extends ProxyReceiver {
+  readonly #open: ResolvedTag[] = [];
 
   override startElement(written: QName | string, attributes?: AttributesInit, given?: NamespaceScope): void {
-    const outer = given instanceof NamespaceScope ? given : this.#scope;
-    const declared = (isRecord(attributes) && scopeWith(attributes, outer)) || outer;
-    const name = typeof written === 'string' ? elementName(written, declared) : written;
-    const scope = declared === given ? given : scopeBinding(name, declared);
-    const view = toAttributes(isRecord(attributes) ? attributesIn(attributes, scope) : attributes);
-    this.#open.push({ name, scope });
-    super.startElement(name, view, scope);
+    const outer = this.#open.at(-1)?.scope.inner ?? NamespaceScope.EMPTY;
+    const tag = resolveWrittenTag(written, attributes, given, outer, true);
+    if (typeof written === 'string') checkName(tag.name);
+    for (let i = 0; isRecord(attributes) && i < tag.attributes.length; i++) checkName(tag.attributes.name(i));
+    this.#open.push(tag);
+    super.startElement(tag.name, tag.attributes, tag.scope);
   }
 
   override endElement(given?: QName | string): void {
@@ -30,13 +29,9 @@ class TagResolver extends ProxyReceiver {
   override append(item: Item): void {
     super.append(item);
   }
-
-  get #scope(): NamespaceScope {
-    return this.#open.at(-1)?.scope.inner ?? NamespaceScope.EMPTY;
-  }
 }
 
 /** The receiver itself if it takes names as strings and attributes as records, and otherwise one that resolves them. */
 export function takingWrittenTags(receiver: Receiver): Receiver {
-  return receiver instanceof EventChecker || 'takesWrittenTags' in receiver ? receiver : new TagResolver(receiver);
+  return receiver instanceof EventChecker || 'takesWrittenTags' in receiver ? receiver : new WrittenTagFilter(receiver);
 }

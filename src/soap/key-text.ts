@@ -1,4 +1,4 @@
-import type { OutputScope } from '../model/context/output-scope.js';
+import type { OutputScope } from '../events/output-scope.js';
 import type { QName } from '../model/name.js';
 import { mayHoldName, nameIn, prefixesIn, uriOf } from './value-names.js';
 

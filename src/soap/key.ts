@@ -1,7 +1,7 @@
 import { rangeOf, type StreamBuffer } from '../buffer/stream-buffer.js';
+import { OutputScope } from '../events/output-scope.js';
 import type { Attributes } from '../model/attributes.js';
 import { isBlank } from '../model/chars.js';
-import { OutputScope } from '../model/context/output-scope.js';
 import { inheritsPreservedSpace, preservesSpaceIn } from '../model/context/space.js';
 import type { QName } from '../model/name.js';
 import { TextFlags } from '../model/receiver.js';

@@ -1,8 +1,8 @@
 // With no schema, nothing says which values hold names. These are the signs that one does, or may.
 
+import type { OutputScope } from '../events/output-scope.js';
 import type { Attributes } from '../model/attributes.js';
 import { isQName, NAME_CHARS, trimSpace } from '../model/chars.js';
-import type { OutputScope } from '../model/context/output-scope.js';
 import { type QName, XML_NAMESPACE, XSI_NAMESPACE } from '../model/name.js';
 import { localOf, prefixOf } from '../model/written-names.js';
 import { ENVELOPE_NAMESPACES } from './version.js';

@@ -1,7 +1,8 @@
+import { OutputScope } from '../events/output-scope.js';
+import { type JoinPolicy, TextJoiner } from '../events/text-joiner.js';
 import { type Attributes, xmlAttributesOf } from '../model/attributes.js';
 import { isBlank, ownString, type XmlVersion } from '../model/chars.js';
 import { Ancestor } from '../model/context/ancestor.js';
-import { OutputScope } from '../model/context/output-scope.js';
 import { NamespaceScope } from '../model/context/scope.js';
 import type { Doctype } from '../model/doctype.js';
 import type { QName } from '../model/name.js';
@@ -11,6 +12,7 @@ import { recordStartTag } from './format/record-start-tag.js';
 import { type Block, documentInfo, Extent, Range, Store, wholeOf } from './store.js';
 
 const TEXT_FLAGS = Object.values(TextFlags).reduce<number>((all, flag) => all | flag, 0);
+const AS_GIVEN: JoinPolicy = { agreeIn: TEXT_FLAGS, keepsSections: true };
 
 interface OpenElement {
   readonly parent: OpenElement | undefined;
@@ -44,10 +46,9 @@ export class Recorder implements Receiver {
   #top: Ancestor;
   #output: OutputScope;
   #innermost: OpenElement | undefined;
-  #text = '';
-  #textFlags = 0;
-  #textLine: number | undefined;
-  #textColumn = 0;
+  readonly #text = new TextJoiner<Locator | undefined>(AS_GIVEN, (text, flags, place) =>
+    this.#writeText(text, flags, place),
+  );
 
   /** `context` is what `finish` will be told, if that is known. Trees that inherit it then need no record of it. */
   constructor(encoder: Encoder = new Encoder(), context: NamespaceScope = NamespaceScope.EMPTY) {
@@ -81,7 +82,7 @@ export class Recorder implements Receiver {
     // This may refuse the tag, so nothing changes before it.
     const declared = output.enter(name, attributes, scope);
     this.#output = output;
-    this.#flushText();
+    this.#text.flush();
     encoder.sealIfFull();
     if (context !== this.#top.scope) this.#enterContext(context);
     if (this.depth++ === 0) this.trees++;
@@ -98,7 +99,7 @@ export class Recorder implements Receiver {
 
   /** Lets the caller write records to the encoder. At the top level they begin a tree, which inherits `context`. */
   makeWay(context: NamespaceScope): void {
-    this.#flushText();
+    this.#text.flush();
     this.encoder.sealIfFull();
     if (this.depth > 0) return;
     this.trees++;
@@ -140,16 +141,8 @@ export class Recorder implements Receiver {
 
   text(value: string, allFlags: number): void {
     const flags = allFlags & TEXT_FLAGS;
-    const isCdata = (flags & TextFlags.CDATA) !== 0;
-    if (value === '' && !isCdata) return;
-    if (isCdata || flags !== this.#textFlags) this.#flushText();
-    if (this.#text === '') {
-      this.#textLine = this.locator.line;
-      this.#textColumn = this.locator.column ?? 0;
-    }
-    this.#text += value;
-    this.#textFlags = flags;
-    if (isCdata) this.#writeText();
+    const { line, column } = this.locator;
+    if (value !== '' || flags & TextFlags.CDATA) this.#text.add(value, flags, line ? { line, column } : undefined);
   }
 
   /** Keeps `bytes` itself, with no copy. */
@@ -182,7 +175,7 @@ export class Recorder implements Receiver {
 
   /** Whether the events so far make a document: one that began as such, with one root and nothing loose beside it. */
   get isDocument(): boolean {
-    this.#flushText();
+    this.#text.flush();
     return this.#document !== undefined && this.trees === 1 && !this.hasLooseContent;
   }
 
@@ -209,7 +202,7 @@ export class Recorder implements Receiver {
 
   /** Returns the offset at which the event begins. */
   #beginEvent(): number {
-    this.#flushText();
+    this.#text.flush();
     this.encoder.sealIfFull();
     const start = this.encoder.structureLength;
     this.#locate(this.locator.line, this.locator.column);
@@ -232,17 +225,10 @@ export class Recorder implements Receiver {
     this.#stringRecord(event, name);
   }
 
-  #flushText(): void {
-    if (this.#text !== '') this.#writeText();
-  }
-
-  #writeText(): void {
+  #writeText(text: string, flags: number, place: Locator | undefined): void {
     const encoder = this.encoder;
-    const text = this.#text;
-    const flags = this.#textFlags;
-    this.#text = '';
     encoder.sealIfFull();
-    this.#locate(this.#textLine, this.#textColumn);
+    this.#locate(place?.line, place?.column);
     if (this.depth === 0 && this.#document !== undefined && (flags & TextFlags.CDATA) === 0 && isBlank(text)) {
       encoder.string('space', encoder.putString(text));
       return;

@@ -1,6 +1,6 @@
+import { OutputScope } from '../events/output-scope.js';
 import type { Attributes } from '../model/attributes.js';
-import { isBlank } from '../model/chars.js';
-import { OutputScope } from '../model/context/output-scope.js';
+import { isBlank, ownString } from '../model/chars.js';
 import type { NamespaceScope } from '../model/context/scope.js';
 import type { Doctype } from '../model/doctype.js';
 import { XmlError } from '../model/error.js';
@@ -79,7 +79,11 @@ export class DomWriter implements Receiver {
     visitAsWritten(this.#output.enter(name, attributes, scope), scope, attributes.length, {
       declaration: ({ prefix, uri }) => element.setAttributeNS(XMLNS_NAMESPACE, declarationName(prefix), uri),
       attribute: (i) =>
-        element.setAttributeNS(attributes.name(i).uri || null, attributes.name(i).qname, attributes.value(i)),
+        element.setAttributeNS(
+          attributes.name(i).uri || null,
+          attributes.name(i).qname,
+          ownString(attributes.value(i)),
+        ),
     });
     if (this.#parent === this.#target && scope.resolve('') === '' && defaultNamespaceAt(this.#target) !== '') {
       element.setAttributeNS(XMLNS_NAMESPACE, 'xmlns', '');
@@ -94,7 +98,8 @@ export class DomWriter implements Receiver {
     this.#openText = undefined;
   }
 
-  text(value: string, flags: number): void {
+  text(slice: string, flags: number): void {
+    const value = ownString(slice);
     if (this.#parent === this.#document) {
       if (!isBlank(value)) throw new XmlError('not-a-document', 'A DOM document cannot hold text outside its root');
     } else if (flags & TextFlags.CDATA && this.#document.contentType !== 'text/html' && !value.includes(']]>')) {
@@ -107,11 +112,11 @@ export class DomWriter implements Receiver {
   }
 
   comment(value: string): void {
-    this.#append(this.#document.createComment(value));
+    this.#append(this.#document.createComment(ownString(value)));
   }
 
   processingInstruction(target: string, data: string): void {
-    this.#append(this.#document.createProcessingInstruction(target, data));
+    this.#append(this.#document.createProcessingInstruction(ownString(target), ownString(data)));
   }
 
   #append(node: Node): void {

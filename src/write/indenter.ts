@@ -4,7 +4,7 @@ import type { NamespaceScope } from '../model/context/scope.js';
 import { inheritsPreservedSpace, preservesSpaceIn } from '../model/context/space.js';
 import type { Doctype } from '../model/doctype.js';
 import type { QName } from '../model/name.js';
-import { type DocumentInfo, type Locator, type Receiver, TextFlags } from '../model/receiver.js';
+import { type DocumentInfo, type Locator, type Receiver, sendSkippedEntity, TextFlags } from '../model/receiver.js';
 import { Cursor, Event } from '../store/format/cursor.js';
 import { deliver, locatorOf } from '../store/format/replay.js';
 import { Recorder } from '../store/recorder.js';
@@ -170,7 +170,7 @@ export class Indenter implements Receiver {
   }
 
   skippedEntity(name: string): void {
-    this.#significant().skippedEntity?.(name);
+    sendSkippedEntity(this.#significant(), name);
   }
 
   endDocument(): void {

@@ -1,8 +1,8 @@
 import { referenceAt } from '../events/checks.js';
+import { OutputScope } from '../events/output-scope.js';
 import { type Attributes, attributesOf, listAttributes } from '../model/attributes.js';
 import type { XmlVersion } from '../model/chars.js';
 import { type InheritedAttributes, resolveUri } from '../model/context/inherited.js';
-import { OutputScope } from '../model/context/output-scope.js';
 import { NamespaceScope } from '../model/context/scope.js';
 import type { Doctype } from '../model/doctype.js';
 import type { TextEncoding } from '../model/encoding/encoder.js';

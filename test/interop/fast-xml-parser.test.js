@@ -70,6 +70,11 @@ describe('toFastXmlParser', () => {
     expect(toFastXmlParser(mark, KEPT)).toEqual(theirs('<p:a xmlns:p="urn:p" x="1">2</p:a>', KEPT));
   });
 
+  test('adds no key for a prefix that was repaired', () => {
+    const xml = '<x:a y:b="1"><z:c/></x:a>';
+    expect(toFastXmlParser(parse(xml, { repair: ['undeclared-prefixes'] }), KEPT)).toEqual(theirs(xml, KEPT));
+  });
+
   test.each(['stopNodes', 'htmlEntities', 'toString', 'typo'])('refuses the option %s by name', (name) => {
     expect(() => toFastXmlParser(parse('<a/>'), { [name]: false })).toThrow(`option "${name}"`);
   });

@@ -116,6 +116,49 @@ describe('replayToSax', () => {
     expect(lines).toEqual([0, 2]);
   });
 
+  test.each([
+    { additionalNamespaces: { p: 'urn:p', '': 'urn:d' } },
+    { resolvePrefix: (prefix) => (prefix === 'p' ? 'urn:p' : undefined) },
+  ])('resolves undeclared prefixes as saxes is told to, with %j', (given) => {
+    const xml = '<p:a p:x="1"><b/></p:a>';
+    const options = { ...given, xmlns: true };
+    for (const buffer of [parse(xml, { repair: ['undeclared-prefixes'] }), parse(xml, { xmlns: false })]) {
+      expect(saxesCalls(options, replaying(buffer))).toEqual(saxesCalls(options, parsing(xml)));
+    }
+    const parser = new SaxesParser(options);
+    const recording = recordSax(parser);
+    parser.write(xml).close();
+    expect(recording.finish().name.uri).toBe('urn:p');
+  });
+
+  test('shows no declaration for a repaired prefix to a parser that has no namespaces', () => {
+    const xml = '<p:a q:x="1"/>';
+    const repaired = replaying(parse(xml, { repair: ['undeclared-prefixes'] }));
+    expect(saxCalls(true, {}, repaired)).toEqual(saxCalls(true, {}, parsing(xml)));
+    expect(saxesCalls({}, repaired)).toEqual(saxesCalls({}, parsing(xml)));
+  });
+
+  test('honours forceXMLVersion where the versions agree, and refuses it by name where they do not', () => {
+    const options = { forceXMLVersion: true, defaultXMLVersion: '1.1' };
+    const xml = (text) => `<?xml version="1.0"?><a>${text}</a>`;
+    expect(saxesCalls(options, replaying(parse(xml('x'))))).toEqual(saxesCalls(options, parsing(xml('x'))));
+    expect(() => saxesCalls(options, replaying(parse(xml('\u0085'))))).toThrow('forceXMLVersion');
+    const parser = new SaxesParser(options);
+    const recording = recordSax(parser);
+    parser.write(xml('&#1;')).close();
+    expect(recording.finish().text).toBe('\x01');
+  });
+
+  test.each([true, false])('reads unread entities from ENTITIES, with unparsedEntities %s', (unparsedEntities) => {
+    const xml = '<!DOCTYPE a SYSTEM "a.dtd"><a c="&f;">1&e;2</a>';
+    const calls = (run) =>
+      saxCalls(true, { unparsedEntities }, (parser) => {
+        Object.assign(parser.ENTITIES, { e: '<b>&f;</b>', f: '&amp;' });
+        run(parser);
+      });
+    expect(calls(replaying(parse(xml)))).toEqual(calls(parsing(xml)));
+  });
+
   test('says what it expected in place of a wrong argument', () => {
     expect(() => replayToSax(parse('<a/>'), sax)).toThrow(/sax\.parser\(\)/);
     expect(() => replayToSax(parse('<a/>'))).toThrow(/sax\.parser\(\)/);

@@ -1,4 +1,5 @@
 import type { StreamBuffer } from '../../buffer/stream-buffer.js';
+import { PrefixIndex } from '../../events/prefix-index.js';
 import { NamespaceScope } from '../../model/context/scope.js';
 import type { Doctype } from '../../model/doctype.js';
 import { TextFlags } from '../../model/receiver.js';
@@ -35,8 +36,9 @@ function nameOf(element: Element): ForeignName {
 function contextOf(node: Node): NamespaceScope {
   const ancestors: Element[] = [];
   for (let at = node.parentNode; at?.nodeType === NodeType.Element; at = at.parentNode) ancestors.push(at as Element);
+  const index = new PrefixIndex();
   return ancestors.reduceRight((outer, ancestor) => {
-    const { attributes, scope } = resolveTag(outer, nameOf(ancestor), attributesOf(ancestor));
+    const { attributes, scope } = resolveTag(outer, index, nameOf(ancestor), attributesOf(ancestor));
     const own = attributes.filter(({ name }) => name.prefix === 'xml');
     if (own.length === 0) return scope.inner;
     const pairs = own.map(({ name, value }) => [name.local, value] as const);

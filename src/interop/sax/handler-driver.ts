@@ -1,10 +1,9 @@
-import type { Binding } from '../../model/context/scope.js';
 import type { Doctype } from '../../model/doctype.js';
 import { TextFlags } from '../../model/receiver.js';
 import { Cursor, Event } from '../../store/format/cursor.js';
 import type { Range } from '../../store/store.js';
 import { doctypeText } from '../../write/doctype.js';
-import { WrittenAttributes } from '../written-attributes.js';
+import type { WrittenAttributes } from '../written-attributes.js';
 import type { SaxesParser, SaxParser, SaxTag } from './sax-parsers.js';
 
 /** A doctype as its source had it, if it was parsed. */
@@ -23,7 +22,7 @@ export abstract class HandlerDriver<Parser extends SaxParser | SaxesParser> {
   protected cursor!: Cursor;
   /** The parser's list of open tags. It is held here, since a handler that closes the parser replaces it there. */
   protected readonly tags: SaxTag[];
-  protected readonly attributes = new WrittenAttributes((binding) => this.wantsDeclaration(binding));
+  protected abstract readonly attributes: WrittenAttributes;
   /** Both libraries report text only once the next markup has begun. */
   protected text = '';
   /** How many pieces of markup have begun, not counting those in entities. */
@@ -41,9 +40,9 @@ export abstract class HandlerDriver<Parser extends SaxParser | SaxesParser> {
   replay(range: Range): void {
     const declaration = range.document?.declaration;
     if (declaration !== undefined) {
- this.parser.write(`<?xml ${declaration}?>`);
- this.markups++;
-}
+      this.parser.write(`<?xml ${declaration}?>`);
+      this.markups++;
+    }
     this.read(new Cursor(range));
     this.flushText();
     this.close();
@@ -82,8 +81,6 @@ export abstract class HandlerDriver<Parser extends SaxParser | SaxesParser> {
     this.parser.write(sourceOf(doctype));
   }
 
-  /** Whether a tag shows a declaration that it inherited, or that a repair made. */
-  protected abstract wantsDeclaration(binding: Binding): boolean;
   protected abstract flushText(): void;
   protected abstract startElement(): void;
   protected abstract endElement(): void;

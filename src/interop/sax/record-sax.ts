@@ -37,6 +37,7 @@ class Recording implements SaxRecording {
     if (isSaxes(parser)) {
       this.#builder = new TagBuilder(NamespaceScope.EMPTY.declare(parser.opt.additionalNamespaces ?? {}));
       this.#needsStart = !parser.opt.fragment && parser.opt.additionalNamespaces === undefined;
+      this.#builder.setLocator({ version: parser.opt.forceXMLVersion ? parser.opt.defaultXMLVersion : undefined });
       this.#stopListening = listenToSaxes(parser, this.#guarded(this.#saxesListeners(parser)));
     } else {
       this.#builder = new TagBuilder();
@@ -101,13 +102,14 @@ class Recording implements SaxRecording {
   #saxesListeners(parser: SaxesParser): Listeners {
     return {
       ...this.#commonListeners(),
-      opentag: (tag: SaxTag) => this.#startTag(tag, String),
+      opentag: (tag: SaxTag) => this.#startTag(tag, String, true),
       cdata: (value: string) => this.#started().text(value, TextFlags.CDATA),
       comment: (value: string) => this.#started().comment(value),
       processinginstruction: ({ target, body }: { target: string; body: string }) =>
         this.#started().processingInstruction(target, body),
       xmldecl: () => {
-        const fields = Object.entries(parser.xmlDecl).filter(([, value]) => value !== undefined);
+        const version = parser.opt.forceXMLVersion ? parser.opt.defaultXMLVersion : parser.xmlDecl.version;
+        const fields = Object.entries({ ...parser.xmlDecl, version }).filter(([, value]) => value !== undefined);
         this.#started(readDeclaration(fields.map(([name, value]) => `${name}="${value}"`).join(' ')));
       },
       doctype: (text: string) => this.#doctype(text),
@@ -134,12 +136,14 @@ class Recording implements SaxRecording {
     return this.#builder;
   }
 
-  #startTag({ name, attributes }: SaxTag, restore: (name: string) => string): void {
+  /** With `trustsUris`, a prefix may have been resolved by the parser's own means. */
+  #startTag({ name, attributes, uri }: SaxTag, restore: (name: string) => string, trustsUris = false): void {
     const list = Object.entries(attributes).map(([written, value]) => ({
       written: restore(written),
       value: typeof value === 'string' ? value : value.value,
+      uri: trustsUris && typeof value !== 'string' ? value.uri : undefined,
     }));
-    this.#started().startTag({ written: name }, list);
+    this.#started().startTag({ written: name, uri: trustsUris ? uri : undefined }, list);
   }
 
   #doctype(reported: string): void {

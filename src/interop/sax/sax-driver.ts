@@ -1,5 +1,4 @@
 import { rangeOf } from '../../buffer/stream-buffer.js';
-import type { Binding } from '../../model/context/scope.js';
 import { clip, XmlError } from '../../model/error.js';
 import { bindingFault } from '../../model/name.js';
 import { localOf, prefixOf } from '../../model/written-names.js';
@@ -10,13 +9,28 @@ import { put } from '../../write/object/object-keys.js';
 import { writeString } from '../../write/range-writer.js';
 import { entityIn } from '../html4-entities.js';
 import { LookupSettings, MARK, marked, resolveMarks } from '../lookup-settings.js';
-import { isRepair } from '../written-attributes.js';
+import { isRepair, WrittenAttributes } from '../written-attributes.js';
 import { HandlerDriver } from './handler-driver.js';
 import type { SaxAttribute, SaxParser, SaxTag } from './sax-parsers.js';
 import { Part } from './source-position.js';
 
+/** The attributes of a start tag, unless it has declarations or the DTD has a say in it. */
+function plainAttributesAt({ attributes, scope, depth }: Cursor): Record<string, string> | undefined {
+  if (depth === 1 || scope.own.length > 0) return undefined;
+  const record: Record<string, string> = {};
+  for (let i = 0; i < attributes.length; i++) {
+    if (attributes.details(i) !== undefined) return undefined;
+    put(record, attributes.name(i).qname, attributes.value(i));
+  }
+  return record;
+}
+
 /** Fires the handlers of a sax parser, and keeps its `tag` and `tags` as they are during a parse. */
 export class SaxDriver extends HandlerDriver<SaxParser> {
+  protected readonly attributes = new WrittenAttributes(
+    (binding) => this.#hasNamespaces || !isRepair(binding),
+    (name) => this.mark(name),
+  );
   /** How far into its markup sax would be at the current event: a `Part`, or the index of an attribute. */
   protected part: number = Part.End;
   /** Whether values may have references, each as its name between two marks. */
@@ -83,10 +97,6 @@ export class SaxDriver extends HandlerDriver<SaxParser> {
     }
   }
 
-  protected wantsDeclaration(binding: Binding): boolean {
-    return this.#hasNamespaces || !isRepair(binding);
-  }
-
   protected flushText(): void {
     if (this.text === '') return;
     const text = this.#tidies ? this.#tidy(this.text) : this.text;
@@ -96,8 +106,10 @@ export class SaxDriver extends HandlerDriver<SaxParser> {
 
   protected startElement(): void {
     const { cursor, parser } = this;
-    if (this.#isPlain && !this.hasMarks && !parser.onopentagstart && !parser.onattribute) {
-      this.#plainStartElement();
+    const isUnseen = this.#isPlain && !this.hasMarks && !parser.onopentagstart && !parser.onattribute;
+    const attributes = isUnseen ? plainAttributesAt(cursor) : undefined;
+    if (attributes !== undefined) {
+      this.#plainStartElement(attributes);
       return;
     }
     const name = this.#cased(cursor.element.qname);
@@ -171,9 +183,8 @@ export class SaxDriver extends HandlerDriver<SaxParser> {
   }
 
   /** Where no handler sees a tag before it is whole, it is made in one step. That is markedly faster. */
-  #plainStartElement(): void {
+  #plainStartElement(attributes: Record<string, string>): void {
     const { cursor, parser } = this;
-    const attributes = this.attributes.recordOf(cursor);
     const tag: SaxTag = { name: cursor.element.qname, attributes, isSelfClosing: cursor.isSelfClosing };
     parser.tag = tag;
     this.part = Part.Opening;

@@ -4,7 +4,7 @@ import { localOf, prefixOf } from '../../model/written-names.js';
 import type { Range } from '../../store/store.js';
 import { writeString } from '../../write/range-writer.js';
 import { refusal } from '../refusal.js';
-import { isRepair } from '../written-attributes.js';
+import { isRepair, WrittenAttributes } from '../written-attributes.js';
 import { HandlerDriver } from './handler-driver.js';
 import type { SaxAttribute, SaxesParser, SaxTag } from './sax-parsers.js';
 
@@ -13,6 +13,8 @@ const VERSION_DEPENDENT = /[\x7F-\x9F\u2028]/;
 
 /** Fires the handlers of a saxes parser, and keeps its `resolve` working meanwhile. */
 export class SaxesDriver extends HandlerDriver<SaxesParser> {
+  protected readonly attributes = new WrittenAttributes((binding) => this.#wantsDeclaration(binding));
+
   /** The buffer was read by the rules of its own version, so another can be honoured only where the two agree. */
   override replay(range: Range): void {
     const { forceXMLVersion, defaultXMLVersion } = this.parser.opt;
@@ -30,7 +32,7 @@ export class SaxesDriver extends HandlerDriver<SaxesParser> {
   }
 
   /** What `additionalNamespaces` or `resolvePrefix` supplies needs no declaration. */
-  protected wantsDeclaration(binding: Binding): boolean {
+  #wantsDeclaration(binding: Binding): boolean {
     if (!this.parser.opt.xmlns) return !isRepair(binding);
     const known = this.parser.resolve(binding.prefix);
     return isRepair(binding) ? known === undefined : known !== binding.uri;

@@ -1,5 +1,5 @@
+import { OutputScope } from '../../events/output-scope.js';
 import type { Attributes } from '../../model/attributes.js';
-import { OutputScope } from '../../model/context/output-scope.js';
 import { type Binding, NamespaceScope } from '../../model/context/scope.js';
 import type { QName } from '../../model/name.js';
 

@@ -5,6 +5,7 @@ import type { NamespaceScope } from '../../model/context/scope.js';
 import type { Doctype, DoctypeChild } from '../../model/doctype.js';
 import { XmlError } from '../../model/error.js';
 import type { QName } from '../../model/name.js';
+import { type OptionNames, warnOfUnknownOptions } from '../../model/options.js';
 import { type Locator, type Receiver, TextFlags } from '../../model/receiver.js';
 import { replay } from '../../store/format/replay.js';
 import { AttributesView } from './attributes-view.js';
@@ -26,6 +27,16 @@ export interface Sax2Options {
   /** Puts JAXP's two processing instructions around text that has `TextFlags.DISABLE_ESCAPING`. */
   escapingInstructions?: boolean;
 }
+
+const SAX2_OPTIONS: OptionNames<Sax2Options> = {
+  lexicalHandler: true,
+  dtdHandler: true,
+  errorHandler: true,
+  requireWellFormed: true,
+  firstElementOnly: true,
+  undeclareNamespaces: true,
+  escapingInstructions: true,
+};
 
 const DISABLE_ESCAPING = 'javax.xml.transform.disable-output-escaping';
 const ENABLE_ESCAPING = 'javax.xml.transform.enable-output-escaping';
@@ -49,6 +60,7 @@ export class Sax2Receiver implements Receiver {
 
   constructor(handler: Sax2Handler, options: Sax2Options = {}) {
     if (typeof handler !== 'object' || handler === null) throw new TypeError('Expected a SAX2 content handler');
+    warnOfUnknownOptions('Sax2Receiver', options, SAX2_OPTIONS);
     this.#content = handler;
     this.#lexical = options.lexicalHandler ?? handler;
     this.#dtd = options.dtdHandler ?? handler;
@@ -134,7 +146,8 @@ export class Sax2Receiver implements Receiver {
   }
 
   skippedEntity(name: string): void {
-    if (this.#admitsEntity()) this.#content.skippedEntity?.(name);
+    if (this.#content.skippedEntity === undefined) this.text(`&${name};`, 0);
+    else if (this.#admitsEntity()) this.#content.skippedEntity(name);
   }
 
   endDocument(): void {
@@ -206,8 +219,10 @@ export interface Sax2ReplayOptions extends Sax2Options {
 /** Sends a buffer to SAX2 handlers. */
 export function replayToSax2(buffer: StreamBuffer, handler: Sax2Handler, options: Sax2ReplayOptions = {}): void {
   const range = rangeOf(buffer);
+  warnOfUnknownOptions('replayToSax2', options, SAX2_OPTIONS, { fragment: true });
   const { fragment = buffer.isFragment && !options.requireWellFormed && !options.firstElementOnly } = options;
-  const receiver = new Sax2Receiver(handler, options);
+  // The receiver warns only of an object's own keys, and these have been judged.
+  const receiver = new Sax2Receiver(handler, Object.create(options));
   if (fragment || !buffer.isFragment) {
     replay(range, receiver, !fragment);
   } else {

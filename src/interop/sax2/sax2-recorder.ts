@@ -177,8 +177,7 @@ export class Sax2Recorder implements Sax2Handler {
   #nameOf(uri: string, localName: string, qName: string): ForeignName {
     if (!localName) return { written: qName };
     if (qName || !uri) return { written: qName || localName, uri: uri ?? '' };
-    const mapped = this.#builder.scope.child(this.#mappings).all();
-    const prefix = mapped.findLast((binding) => binding.uri === uri)?.prefix;
+    const prefix = this.#builder.prefixesOf(uri, this.#mappings).at(-1);
     return { written: prefix ? `${prefix}:${localName}` : localName, uri };
   }
 

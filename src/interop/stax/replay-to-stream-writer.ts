@@ -1,5 +1,5 @@
 import type { ReplayOptions, StreamBuffer } from '../../buffer/stream-buffer.js';
-import { OutputScope } from '../../model/context/output-scope.js';
+import { OutputScope } from '../../events/output-scope.js';
 import { type Receiver, TextFlags } from '../../model/receiver.js';
 import { doctypeText } from '../../write/doctype.js';
 

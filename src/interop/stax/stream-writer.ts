@@ -210,13 +210,13 @@ export class StreamWriter implements XmlStreamWriter {
 
   /** The prefixes that stand for a namespace here, nearest first. */
   #prefixesOf(uri: string): string[] {
-    const bindings = [...this.#builder.scope.all(), ...this.#preferred, ...(this.#tag?.declared ?? [])];
-    const nearest = new Map([['xml', XML_NAMESPACE]]);
-    for (const binding of bindings) {
+    const outer = uri === XML_NAMESPACE ? ['xml'] : this.#builder.prefixesOf(uri);
+    const nearest = new Map(outer.map((prefix) => [prefix, uri]));
+    for (const binding of [...this.#preferred, ...(this.#tag?.declared ?? [])]) {
       nearest.delete(binding.prefix);
-      nearest.set(binding.prefix, binding.uri);
+      if (binding.uri === uri) nearest.set(binding.prefix, uri);
     }
-    return [...nearest.keys()].filter((prefix) => nearest.get(prefix) === uri).reverse();
+    return [...nearest.keys()].reverse();
   }
 
   #forgetPreferred(): void {

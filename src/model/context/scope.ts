@@ -132,6 +132,11 @@ export class NamespaceScope {
     return this.#own.length === 0 ? this : (this.#parent as NamespaceScope);
   }
 
+  /** @internal The scope to which this one adds its own declarations, unless it is a whole context. */
+  get parent(): NamespaceScope | undefined {
+    return this.#parent;
+  }
+
   /** @internal `declarations` with no copy made. */
   get own(): readonly Binding[] {
     return this.#own;

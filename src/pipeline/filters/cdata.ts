@@ -1,6 +1,7 @@
 import type { Attributes } from '../../model/attributes.js';
 import type { NamespaceScope } from '../../model/context/scope.js';
 import type { QName } from '../../model/name.js';
+import { warnOfUnknownOptions } from '../../model/options.js';
 import { type Receiver, TextFlags } from '../../model/receiver.js';
 import { type NameTest, passes } from '../../path/syntax.js';
 import type { ProxyReceiver } from '../proxy-receiver.js';
@@ -45,6 +46,7 @@ class CdataMarker extends TextRunFilter {
 
 /** Marks the text children of the chosen elements as CDATA, as `cdata-section-elements` does in XSLT. */
 export function cdataElements(next: Receiver, options: CdataElementsOptions): ProxyReceiver {
+  warnOfUnknownOptions('cdataElements', options, { elements: true, namespaces: true });
   if (options?.elements === undefined) throw new TypeError('cdataElements needs elements: a list of name tests');
   return new CdataMarker(next, parseNameTests(options.elements, options.namespaces));
 }

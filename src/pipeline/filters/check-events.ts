@@ -1,11 +1,12 @@
 import { EventChecker } from '../../events/event-checker.js';
+import { OutputScope } from '../../events/output-scope.js';
 import type { Attributes } from '../../model/attributes.js';
 import type { XmlVersion } from '../../model/chars.js';
-import { OutputScope } from '../../model/context/output-scope.js';
 import type { NamespaceScope } from '../../model/context/scope.js';
 import type { Doctype } from '../../model/doctype.js';
 import { clip, XmlError } from '../../model/error.js';
 import type { QName } from '../../model/name.js';
+import { warnOfUnknownOptions } from '../../model/options.js';
 import { type DocumentInfo, type Item, type Receiver, TextFlags } from '../../model/receiver.js';
 import { TEXT_ESCAPERS } from '../../write/escape.js';
 import { misplaced, oneOf } from '../errors.js';
@@ -20,32 +21,18 @@ export interface CheckEventsOptions {
   sequence?: boolean;
 }
 
-/** The checks of `Builder` and `XmlWriter`, on one document or fragment. */
-class TreeChecker extends EventChecker {
-  constructor(version: XmlVersion) {
-    const scope = new OutputScope();
-    super({ startElement: (...tag) => void scope.enter(...tag), endElement: () => scope.leave() }, version);
-  }
-
-  finish(): void {
-    this.end();
-  }
-}
-
 class Checker extends ProxyReceiver {
   readonly #version: XmlVersion;
-  readonly #isSequence: boolean;
-  #tree: TreeChecker;
-  /** The open entities by name, with `undefined` for each open element between them. */
-  readonly #nesting: (string | undefined)[] = [];
-  #isInDocument = false;
+  readonly #events: EventChecker;
   #stage: 'fresh' | 'running' | 'closed' = 'fresh';
 
   constructor(next: Receiver, version: XmlVersion, isSequence: boolean) {
     super(next, version, isSequence);
+    // It refuses names whose prefixes no output could bind.
+    const scope = new OutputScope();
+    const output: Receiver = { startElement: (...tag) => void scope.enter(...tag), endElement: () => scope.leave() };
     this.#version = version;
-    this.#isSequence = isSequence;
-    this.#tree = new TreeChecker(version);
+    this.#events = new EventChecker(output, version, { isExact: true, isSequence });
   }
 
   override open(): void {
@@ -55,9 +42,7 @@ class Checker extends ProxyReceiver {
   }
 
   override startDocument(info?: DocumentInfo): void {
-    if (this.#isBetweenItems) this.#tree = new TreeChecker(this.#version);
     this.#checker().startDocument();
-    this.#isInDocument = true;
     super.startDocument(info);
   }
 
@@ -68,14 +53,11 @@ class Checker extends ProxyReceiver {
 
   override startElement(name: QName, attributes: Attributes, scope: NamespaceScope): void {
     this.#checker().startElement(name, attributes, scope);
-    this.#nesting.push(undefined);
     super.startElement(name, attributes, scope);
   }
 
   override endElement(name: QName): void {
-    this.#checkNoEntityIsOpen();
     this.#checker().endElement(name);
-    this.#nesting.pop();
     super.endElement(name);
   }
 
@@ -104,14 +86,11 @@ class Checker extends ProxyReceiver {
 
   override startEntity(name: string): void {
     this.#checker().startEntity(name);
-    this.#nesting.push(name);
     super.startEntity(name);
   }
 
   override endEntity(name: string): void {
     this.#checker().endEntity(name);
-    if (this.#nesting.at(-1) !== name) throw misplaced(`The entity "${clip(name)}" ends where it did not start`);
-    this.#nesting.pop();
     super.endEntity(name);
   }
 
@@ -123,46 +102,33 @@ class Checker extends ProxyReceiver {
   override append(item: Item): void {
     this.#checker();
     for (const member of flatten(item)) {
-      if (isLoneNode(member) && !this.#isBetweenItems) throw loneNodeError(member);
+      if (isLoneNode(member) && !this.#events.isBetweenItems) throw loneNodeError(member);
       this.decompose(member, this);
     }
   }
 
   override endDocument(): void {
-    this.#checkNoEntityIsOpen();
     this.#checker().endDocument();
-    this.#isInDocument = false;
-    if (this.#isSequence) this.#tree = new TreeChecker(this.#version);
     super.endDocument();
   }
 
   override close(): void {
-    const tree = this.#checker();
+    const events = this.#checker();
     this.#stage = 'closed';
     // The destination may hold a file or a socket, so it is closed even if the checks below fail.
     super.close();
-    tree.finish();
-    this.#checkNoEntityIsOpen();
-    if (this.#isInDocument) throw misplaced('close came before endDocument');
+    events.end();
   }
 
-  get #isBetweenItems(): boolean {
-    return this.#isSequence && !this.#isInDocument && this.#nesting.length === 0;
-  }
-
-  #checker(): TreeChecker {
+  #checker(): EventChecker {
     if (this.#stage === 'closed') throw misplaced('An event came after close');
     this.#stage = 'running';
-    return this.#tree;
-  }
-
-  #checkNoEntityIsOpen(): void {
-    const entity = this.#nesting.at(-1);
-    if (entity !== undefined) throw misplaced(`The entity "${clip(entity)}" was never ended`);
+    return this.#events;
   }
 }
 
 /** Refuses events that are out of order or cannot be XML, and passes on the rest. Put it after a filter under test. */
 export function checkEvents(next: Receiver, options: CheckEventsOptions = {}): ProxyReceiver {
+  warnOfUnknownOptions('checkEvents', options, { version: true, sequence: true });
   return new Checker(next, oneOf('version', options.version ?? '1.0', ['1.0', '1.1']), options.sequence ?? false);
 }

@@ -1,4 +1,5 @@
 import { EventChecker } from '../../events/event-checker.js';
+import { warnOfUnknownOptions } from '../../model/options.js';
 import type { Locator, Receiver } from '../../model/receiver.js';
 import { Indenter, indentUnit } from '../../write/indenter.js';
 import { runAll } from '../errors.js';
@@ -52,5 +53,6 @@ class IndentFilter extends ProxyReceiver {
  * since that shows only at an element's end, each top-level tree is held until it is complete.
  */
 export function indent(next: Receiver, options: IndentOptions = {}): ProxyReceiver {
+  warnOfUnknownOptions('indent', options, { indent: true });
   return new IndentFilter(next, indentUnit(typeof options === 'object' ? (options.indent ?? 2) : options));
 }

@@ -3,6 +3,7 @@ import { isXmlChar, NC_NAME } from '../../model/chars.js';
 import type { NamespaceScope } from '../../model/context/scope.js';
 import { clip } from '../../model/error.js';
 import type { QName } from '../../model/name.js';
+import { warnOfUnknownOptions } from '../../model/options.js';
 import { type Receiver, TextFlags } from '../../model/receiver.js';
 import { PREDEFINED_ENTITIES } from '../../model/written-names.js';
 import { ProxyReceiver } from '../proxy-receiver.js';
@@ -93,6 +94,7 @@ class CharacterMapper extends ProxyReceiver {
 
 /** Replaces characters in text and attribute values, as `xsl:character-map` does. */
 export function mapCharacters(next: Receiver, options: MapCharactersOptions): ProxyReceiver {
+  warnOfUnknownOptions('mapCharacters', options, { map: true, escape: true });
   if (typeof options?.map !== 'object' || options.map === null) {
     throw new TypeError('mapCharacters needs map: a record or Map from characters to their replacements');
   }

@@ -1,8 +1,9 @@
 import { StreamBuffer } from '../../buffer/stream-buffer.js';
+import { OutputScope } from '../../events/output-scope.js';
 import { type Attributes, toAttributes } from '../../model/attributes.js';
-import { OutputScope } from '../../model/context/output-scope.js';
 import { type Binding, NamespaceScope } from '../../model/context/scope.js';
 import { type QName, XSI_NAMESPACE } from '../../model/name.js';
+import { warnOfUnknownOptions } from '../../model/options.js';
 import type { Item, Receiver } from '../../model/receiver.js';
 import { oneOf } from '../errors.js';
 import { flatten } from '../items.js';
@@ -125,11 +126,13 @@ class Decomposer extends ProxyReceiver {
 
 /** Turns appended buffers and atomic values into events, even for a receiver that takes items. */
 export function decomposeItems(next: Receiver, options: CopyOptions = {}): ProxyReceiver {
+  warnOfUnknownOptions('decomposeItems', options, { namespaces: true });
   return new Decomposer(next, copyMode(options));
 }
 
 /** Declares each namespace on the outermost elements whose names, attributes or `xsi:type` use it, and nowhere else. */
 export function dropUnusedNamespaces(next: Receiver, options: DropUnusedNamespacesOptions = {}): ProxyReceiver {
+  warnOfUnknownOptions('dropUnusedNamespaces', options, { keep: true });
   const { keep = [] } = options;
   if (!Array.isArray(keep)) throw new TypeError('keep must be an array of prefixes');
   return new UnusedNamespaceDropper(next, [...keep]);

@@ -1,6 +1,7 @@
 import { type Attributes, toAttributes } from '../../model/attributes.js';
 import type { NamespaceScope } from '../../model/context/scope.js';
 import type { QName } from '../../model/name.js';
+import { warnOfUnknownOptions } from '../../model/options.js';
 import { type Receiver, TextFlags } from '../../model/receiver.js';
 import { oneOf } from '../errors.js';
 import type { ProxyReceiver } from '../proxy-receiver.js';
@@ -52,6 +53,7 @@ export function normalizeUnicode(
   next: Receiver,
   options: NormalizeUnicodeOptions | NormalizeUnicodeOptions['form'] = {},
 ): ProxyReceiver {
+  warnOfUnknownOptions('normalizeUnicode', options, { form: true });
   const { form = 'NFC' } = typeof options === 'string' ? { form: options } : options;
   return new UnicodeNormalizer(next, oneOf('form', form, ['NFC', 'NFD', 'NFKC', 'NFKD']));
 }

@@ -1,10 +1,6 @@
-import { type Receiver, TextFlags } from '../../model/receiver.js';
+import type { Receiver } from '../../model/receiver.js';
 import type { ProxyReceiver } from '../proxy-receiver.js';
 import { joinText, type Piece, TextRunFilter } from './text-run-filter.js';
-
-function isPlainText({ event, flags }: Piece): boolean {
-  return event === 'text' && (flags & TextFlags.CDATA) === 0;
-}
 
 class CommentStripper extends TextRunFilter {
   override comment(): void {
@@ -18,14 +14,7 @@ class CommentStripper extends TextRunFilter {
 
   /** A run of text is one event, so the text on both sides of a comment is joined. */
   protected rewrite(run: readonly Piece[]): readonly Piece[] {
-    const pieces: Piece[] = [];
-    for (const piece of run) {
-      const last = pieces.at(-1);
-      if (last !== undefined && isPlainText(last) && isPlainText(piece))
-        pieces.splice(-1, 1, ...joinText([last, piece]));
-      else pieces.push(piece);
-    }
-    return pieces;
+    return joinText(run, true);
   }
 }
 

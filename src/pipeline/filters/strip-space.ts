@@ -5,6 +5,7 @@ import type { NamespaceScope } from '../../model/context/scope.js';
 import { inheritsPreservedSpace, preservesSpaceIn } from '../../model/context/space.js';
 import { clip } from '../../model/error.js';
 import type { QName } from '../../model/name.js';
+import { warnOfUnknownOptions } from '../../model/options.js';
 import { type Receiver, TextFlags } from '../../model/receiver.js';
 import { passes } from '../../path/syntax.js';
 import { oneOf, specError } from '../errors.js';
@@ -138,5 +139,6 @@ class SpaceStripper extends TextRunFilter {
  * `xml:space="preserve"`, which a mark may have inherited, in simple-typed elements, and outside any element.
  */
 export function stripSpace(next: Receiver, options: StripSpaceOptions | StripMode = {}): ProxyReceiver {
+  warnOfUnknownOptions('stripSpace', options, { strip: true, preserve: true, namespaces: true, mode: true });
   return new SpaceStripper(next, new SpaceRules(typeof options === 'string' ? { mode: options } : options));
 }

@@ -1,8 +1,9 @@
+import { TextJoiner } from '../../events/text-joiner.js';
 import type { Attributes } from '../../model/attributes.js';
 import type { NamespaceScope } from '../../model/context/scope.js';
 import type { Doctype } from '../../model/doctype.js';
 import type { QName } from '../../model/name.js';
-import { type DocumentInfo, type Item, type Locator, TextFlags } from '../../model/receiver.js';
+import { type DocumentInfo, type Item, type Locator, type Receiver, TextFlags } from '../../model/receiver.js';
 import { runAll } from '../errors.js';
 import { HeldLocation, type Place } from '../held-location.js';
 import { flatten, isLoneNode } from '../items.js';
@@ -19,22 +20,34 @@ export interface Piece {
 /** The flags that say how text is written. Text may be joined only if it agrees in them. */
 const MANNER = TextFlags.CDATA | TextFlags.DISABLE_ESCAPING;
 
-/** The text of a run in as few events as its flags allow. The edges of entities are left out. */
-export function joinText(run: readonly Piece[]): Piece[] {
+/** The text of a run in as few events as its flags allow. Unless it `keepsEdges`, entities go and sections join. */
+export function joinText(run: readonly Piece[], keepsEdges = false): readonly Piece[] {
+  if (run.length === 1 && run[0].event === 'text') return run;
   const joined: Piece[] = [];
+  const joiner = new TextJoiner<Place>({ agreeIn: MANNER, keepsSections: keepsEdges }, (value, flags, place) =>
+    joined.push({ event: 'text', value, flags, place }),
+  );
   for (const piece of run) {
-    if (piece.event !== 'text') continue;
-    const last = joined.at(-1);
-    if (last === undefined || (last.flags ^ piece.flags) & MANNER) joined.push(piece);
-    else joined[joined.length - 1] = { ...last, value: last.value + piece.value, flags: last.flags & piece.flags };
+    if (piece.event === 'text') {
+      joiner.add(piece.value, piece.flags, piece.place);
+    } else if (keepsEdges) {
+      joiner.flush();
+      joined.push(piece);
+    }
   }
+  joiner.flush();
   return joined;
+}
+
+function send({ event, value, flags }: Piece, next: Receiver): void {
+  if (event === 'text') next.text?.(value, flags);
+  else next[event]?.(value);
 }
 
 /** A filter that judges what XPath calls a text node: all the text between two pieces of markup, as one. */
 export abstract class TextRunFilter extends ProxyReceiver {
   readonly #location = new HeldLocation();
-  #run: Piece[] = [];
+  #run: Piece[] | undefined = undefined;
   /** How many elements and documents are open. */
   #depth = 0;
 
@@ -121,17 +134,20 @@ export abstract class TextRunFilter extends ProxyReceiver {
   /** Sends on the text that is held. */
   protected endRun(): void {
     const run = this.#run;
-    if (run.length === 0) return;
-    this.#run = [];
+    if (run === undefined) return;
+    this.#run = undefined;
     const { next } = this;
-    for (const { event, value, flags, place } of this.rewrite(run)) {
-      this.#location.at(place, () => (event === 'text' ? next.text?.(value, flags) : next[event]?.(value)));
+    for (const piece of this.rewrite(run)) {
+      if (this.#location.shows(piece.place)) send(piece, next);
+      else this.#location.at(piece.place, () => send(piece, next));
     }
   }
 
   #add(event: Piece['event'], value: string, flags: number): void {
     this.partAtomicValues();
-    this.#run.push({ event, value, flags, place: this.#location.now() });
+    const piece = { event, value, flags, place: this.#location.now() };
+    if (this.#run === undefined) this.#run = [piece];
+    else this.#run.push(piece);
     if (!this.canHold) this.endRun();
   }
 }

@@ -4,7 +4,8 @@ import type { NamespaceScope } from '../../model/context/scope.js';
 import type { Doctype } from '../../model/doctype.js';
 import { clip, printable } from '../../model/error.js';
 import type { QName } from '../../model/name.js';
-import { type DocumentInfo, type Item, type Receiver, TextFlags } from '../../model/receiver.js';
+import { warnOfUnknownOptions } from '../../model/options.js';
+import { type DocumentInfo, type Item, type Receiver, sendSkippedEntity, TextFlags } from '../../model/receiver.js';
 import { declarationName } from '../../model/written-names.js';
 import { flatten, isAtomic, type SingleItem } from '../items.js';
 import { ProxyReceiver } from '../proxy-receiver.js';
@@ -100,7 +101,7 @@ class Tracer extends ProxyReceiver {
   }
 
   override skippedEntity(name: string): void {
-    this.#trace('skippedEntity', name).skippedEntity?.(name);
+    sendSkippedEntity(this.#trace('skippedEntity', name), name);
   }
 
   override append(item: Item): void {
@@ -133,7 +134,9 @@ function logToConsole(line: string): void {
 }
 
 /** Passes everything on, and logs one line for each event or item. Values are clipped, and safe to print. */
-export function traceEvents(next: Receiver, { log = logToConsole }: TraceEventsOptions = {}): ProxyReceiver {
+export function traceEvents(next: Receiver, options: TraceEventsOptions = {}): ProxyReceiver {
+  warnOfUnknownOptions('traceEvents', options, { log: true });
+  const { log = logToConsole } = options;
   if (typeof log !== 'function') throw new TypeError('log must be a function');
   return new Tracer(next, log);
 }

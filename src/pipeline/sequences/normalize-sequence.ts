@@ -2,6 +2,7 @@ import { checkEndTag, unclosedError } from '../../events/checks.js';
 import type { Attributes } from '../../model/attributes.js';
 import type { NamespaceScope } from '../../model/context/scope.js';
 import type { QName } from '../../model/name.js';
+import { warnOfUnknownOptions } from '../../model/options.js';
 import { type DocumentInfo, type Item, type Locator, type Receiver, TextFlags } from '../../model/receiver.js';
 import { misplaced, runAll } from '../errors.js';
 import { joinText, type Piece, TextRunFilter } from '../filters/text-run-filter.js';
@@ -180,5 +181,6 @@ class Normalizer extends TextRunFilter implements SequenceNormalizer {
  * merged text comes out. It ends at `close`. A lone attribute or namespace is refused with `SENR0001`.
  */
 export function normalizeSequence(next: Receiver, options: NormalizeSequenceOptions = {}): SequenceNormalizer {
+  warnOfUnknownOptions('normalizeSequence', options, { itemSeparator: true, onClose: true });
   return new Normalizer(next, options);
 }

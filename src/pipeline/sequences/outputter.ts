@@ -1,5 +1,7 @@
 import { StreamBuffer } from '../../buffer/stream-buffer.js';
 import { checkComment, checkEndTag, checkInstruction, unclosedError } from '../../events/checks.js';
+import { OutputScope } from '../../events/output-scope.js';
+import { PrefixIndex } from '../../events/prefix-index.js';
 import {
   type AttributeDetails,
   type AttributesInit,
@@ -7,14 +9,22 @@ import {
   listAttributes,
   toAttributes,
 } from '../../model/attributes.js';
+import { callable } from '../../model/callable.js';
 import { isNcName } from '../../model/chars.js';
-import { OutputScope } from '../../model/context/output-scope.js';
 import { NamespaceScope } from '../../model/context/scope.js';
 import type { Doctype } from '../../model/doctype.js';
 import { clip, pathOf } from '../../model/error.js';
 import { describeName, type QName } from '../../model/name.js';
-import { type DocumentInfo, type Item, type Locator, type Receiver, TextFlags } from '../../model/receiver.js';
-import { isDeclaration } from '../../model/written-names.js';
+import { warnOfUnknownOptions } from '../../model/options.js';
+import {
+  type DocumentInfo,
+  type Item,
+  type Locator,
+  type Receiver,
+  sendSkippedEntity,
+  TextFlags,
+} from '../../model/receiver.js';
+import { declaredPrefix, isDeclaration } from '../../model/written-names.js';
 import { checkAs, misplaced, oneOf, specError } from '../errors.js';
 import { type CopyOptions, copying, copyMode, outerScope } from '../filters/namespaces.js';
 import { HeldLocation, type Place } from '../held-location.js';
@@ -47,6 +57,7 @@ class Outputter extends ProxyReceiver {
   readonly #options: OutputterOptions;
   readonly #location = new HeldLocation();
   readonly #declared = new OutputScope();
+  readonly #prefixes = new PrefixIndex();
   readonly #open: OpenElement[] = [];
   /** For each open document, how many elements were open at its start. Only one at the very top is passed on. */
   readonly #documents: number[] = [];
@@ -54,6 +65,7 @@ class Outputter extends ProxyReceiver {
 
   constructor(next: Receiver, options: OutputterOptions = {}) {
     super(next, options);
+    warnOfUnknownOptions('Outputter', options, { duplicateAttributes: true, namespaces: true });
     oneOf('duplicateAttributes', options.duplicateAttributes ?? 'last', ['last', 'error']);
     copyMode(options);
     this.#options = options;
@@ -83,7 +95,7 @@ class Outputter extends ProxyReceiver {
     const tag = new PendingTag(name, known, view.elementAnnotation, this.#options.duplicateAttributes === 'error');
     for (const attribute of listAttributes(view)) tag.attribute(attribute);
     for (const [key, value] of isRecord(attributes) ? Object.entries(attributes) : []) {
-      if (isDeclaration(key)) tag.namespace(key.slice('xmlns:'.length), value);
+      if (isDeclaration(key)) tag.namespace(declaredPrefix(key), value);
       else tag.attribute({ name: key, value });
     }
     this.#pending = { tag, given: name, place: this.#location.now() };
@@ -143,7 +155,7 @@ class Outputter extends ProxyReceiver {
   }
 
   override skippedEntity(name: string): void {
-    this.#content().skippedEntity?.(name);
+    sendSkippedEntity(this.#content(), name);
   }
 
   /**
@@ -151,6 +163,7 @@ class Outputter extends ProxyReceiver {
    * document, items go on whole to a `next` that takes them.
    */
   override append(item: Item, options: CopyOptions = this.#options): void {
+    if (options !== this.#options) warnOfUnknownOptions('append', options, { namespaces: true });
     const mode = copyMode(options);
     for (const member of flatten(item)) {
       if (member instanceof StreamBuffer && mode !== 'all') this.decompose(member, copying(this, mode));
@@ -213,7 +226,7 @@ class Outputter extends ProxyReceiver {
     const { next } = this;
     if (this.#pending === undefined) return next;
     const { tag, given, place } = this.#pending;
-    const { name, attributes, scope } = tag.settle();
+    const { name, attributes, scope } = tag.settle(this.#prefixes);
     this.#pending = undefined;
     const outer = outerScope(this.#open.at(-1)?.output, scope);
     const output = outer.child(this.#declared.enter(name, attributes, scope));
@@ -227,9 +240,8 @@ class Outputter extends ProxyReceiver {
 type CallableOutputter = Outputter;
 
 /** Makes an `Outputter`: with `new`, or without it like any other filter. */
-const CallableOutputter = new Proxy(Outputter, {
-  apply: (target, _this, args) => Reflect.construct(target, args),
-}) as typeof Outputter & ((next: Receiver, options?: OutputterOptions) => Outputter);
+const CallableOutputter = callable(Outputter) as typeof Outputter &
+  ((next: Receiver, options?: OutputterOptions) => Outputter);
 
 // The class has the public name, since that is what tooltips and stack traces show.
 export { CallableOutputter as Outputter };

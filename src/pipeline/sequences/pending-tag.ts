@@ -1,17 +1,11 @@
+import type { PrefixIndex } from '../../events/prefix-index.js';
+import { type TagPolicy, TagResolver } from '../../events/tag-resolver.js';
 import { type Attribute, type Attributes, attributesOf, type TypeAnnotation } from '../../model/attributes.js';
 import { checkChars, isNcName, isQName } from '../../model/chars.js';
 import type { NamespaceScope } from '../../model/context/scope.js';
 import { clip } from '../../model/error.js';
-import {
-  bindingFault,
-  checkName,
-  describeName,
-  makeName,
-  type QName,
-  XML_NAMESPACE,
-  XMLNS_NAMESPACE,
-} from '../../model/name.js';
-import { isDeclaration, prefixOf } from '../../model/written-names.js';
+import { bindingFault, checkName, describeName, isUnsplit, type QName, XMLNS_NAMESPACE } from '../../model/name.js';
+import { isDeclaration } from '../../model/written-names.js';
 import { specError } from '../errors.js';
 
 /** An attribute whose name may be a string, with a prefix that is declared later in the same tag. */
@@ -28,7 +22,7 @@ interface SettledTag {
 function checkMendable(name: QName | string, code: string, namespaceCode: string): void {
   const written = typeof name === 'string' ? name : name.qname;
   if (typeof name !== 'string' && (typeof written !== 'string' || typeof name.uri !== 'string')) checkName(name);
-  if (!isQName(written)) {
+  if (!isQName(written) && (typeof name === 'string' || !isUnsplit(name))) {
     throw specError(code, `"${clip(written)}" is not a valid XML name`);
   }
   if (typeof name !== 'string' && name.uri === XMLNS_NAMESPACE) {
@@ -46,14 +40,17 @@ function checkNamespaceNode(prefix: string, uri: string): void {
   if (fault !== undefined) throw specError(uri === XMLNS_NAMESPACE ? 'XTDE0905' : 'XTDE0925', fault);
 }
 
-function withPrefix(name: QName, prefix: string): QName {
-  if (prefix === name.prefix) return name;
-  return makeName(prefix === '' ? name.local : `${prefix}:${name.local}`, name.uri);
-}
-
 function withName(attribute: PendingAttribute, name: QName): Attribute {
   return name === attribute.name ? (attribute as Attribute) : { ...attribute, name };
 }
+
+/** XSLT's codes, and the prefixes that Saxon makes. */
+const XSLT_POLICY: TagPolicy = {
+  unbound: (written, isAttribute) =>
+    specError(isAttribute ? 'XTDE0860' : 'XTDE0830', `The prefix of the name "${clip(written)}" is not bound`),
+  stem: (wanted) => (wanted === '' ? 'ns' : `${wanted}_`),
+  firstNumber: 0,
+};
 
 /** A start tag that is being written piece by piece. `settle` does what XSLT calls namespace fixup. */
 export class PendingTag {
@@ -61,12 +58,8 @@ export class PendingTag {
   readonly #given: NamespaceScope;
   readonly #annotation: TypeAnnotation | undefined;
   readonly #refusesDuplicates: boolean;
-  /** What the tag declares. */
-  readonly #declared = new Map<string, string>();
-  /** The prefixes whose meaning a name or a namespace node relies on, so that nothing may bind them anew. */
-  readonly #taken = new Set<string>();
+  readonly #resolver: TagResolver;
   readonly #attributes = new Map<string, PendingAttribute>();
-  #suffix = 0;
 
   constructor(
     name: QName | string,
@@ -79,13 +72,13 @@ export class PendingTag {
     this.#given = scope;
     this.#annotation = annotation;
     this.#refusesDuplicates = refusesDuplicates;
-    for (const { prefix, uri } of scope.own) this.#bind(prefix, uri);
+    this.#resolver = new TagResolver(scope.outer, scope.own, XSLT_POLICY);
   }
 
   namespace(prefix: string, uri: string): void {
     checkNamespaceNode(prefix, uri);
-    const bound = this.#taken.has(prefix) ? this.#uriOf(prefix) : uri;
-    if (bound !== uri) {
+    if (!this.#resolver.allows(prefix, uri)) {
+      const bound = this.#resolver.resolve(prefix);
       const what = prefix === '' ? 'The default namespace' : `The prefix "${clip(prefix)}"`;
       throw specError(
         'XTDE0430',
@@ -97,27 +90,31 @@ export class PendingTag {
       const reason = `The element ${describeName(name)} has no namespace, so it cannot declare a default one`;
       throw specError('XTDE0440', reason, { element: name });
     }
-    this.#use(prefix, uri);
+    this.#resolver.use({ prefix, uri });
   }
 
   attribute(attribute: PendingAttribute): void {
     const { name } = attribute;
-    const declares = typeof name === 'string' ? isDeclaration(name) : name.qname === 'xmlns' && !name.uri;
+    const declares =
+      typeof name === 'string' ? isDeclaration(name) : name.qname === 'xmlns' && !name.uri && !isUnsplit(name);
     if (declares) throw specError('XTDE0855', '"xmlns" is not an attribute; call namespace(prefix, uri)');
     checkMendable(name, 'XTDE0850', 'XTDE0865');
     this.#put(this.#attributes, attribute);
   }
 
-  settle(): SettledTag {
+  settle(index: PrefixIndex): SettledTag {
+    const resolver = this.#resolver;
+    const read = (name: QName | string, isAttribute: boolean) =>
+      typeof name === 'string' ? resolver.read(name, isAttribute) : name;
+    const around = () => index.at(this.#given.outer);
     // Names given as strings go first: they mean what the prefixes meant before any was rebound.
-    const given = typeof this.#name === 'string' ? this.#resolve(this.#name, 'XTDE0830') : this.#name;
+    const given = read(this.#name, false);
     const resolved = new Map<string, Attribute>();
-    for (const attribute of this.#attributes.values()) {
-      this.#put(resolved, withName(attribute, this.#attributeName(attribute.name)));
-    }
-    const name = withPrefix(given, this.#prefixFor(given, false));
+    for (const attribute of this.#attributes.values())
+      this.#put(resolved, withName(attribute, read(attribute.name, true)));
+    const name = resolver.fit(given, false, around);
     const list = Array.from(resolved.values(), (attribute) =>
-      withName(attribute, withPrefix(attribute.name, this.#prefixFor(attribute.name, true))),
+      withName(attribute, resolver.fit(attribute.name, true, around)),
     );
     return { name, attributes: attributesOf(list, this.#annotation), scope: this.#scope() };
   }
@@ -125,8 +122,9 @@ export class PendingTag {
   /** The given scope itself if it is still right, because then the scopes of copied children follow from it. */
   #scope(): NamespaceScope {
     const { own, outer } = this.#given;
-    const isSame = own.length === this.#declared.size && own.every(({ prefix, uri }) => this.#uriOf(prefix) === uri);
-    return isSame ? this.#given : outer.child(Array.from(this.#declared, ([prefix, uri]) => ({ prefix, uri })));
+    const { declarations } = this.#resolver;
+    const isSame = own.length === declarations.length && own.every(({ uri }, i) => declarations[i].uri === uri);
+    return isSame ? this.#given : outer.child(declarations);
   }
 
   #put<Kind extends PendingAttribute>(attributes: Map<string, Kind>, attribute: Kind): void {
@@ -139,53 +137,5 @@ export class PendingTag {
     // Two keys with a namespace may prove equal in `settle`, and then their order must say which came last.
     if (/[: ]/.test(key)) attributes.delete(key);
     attributes.set(key, attribute);
-  }
-
-  #attributeName(name: QName | string): QName {
-    if (typeof name !== 'string') return name;
-    return name.includes(':') ? this.#resolve(name, 'XTDE0860') : makeName(name, '');
-  }
-
-  #resolve(written: string, code: string): QName {
-    const prefix = prefixOf(written);
-    const uri = this.#uriOf(prefix);
-    if (prefix !== '' && uri === '') throw specError(code, `The prefix of the name "${clip(written)}" is not bound`);
-    this.#taken.add(prefix);
-    return makeName(written, uri);
-  }
-
-  #uriOf(prefix: string): string {
-    return this.#declared.get(prefix) ?? this.#given.outer.resolve(prefix) ?? '';
-  }
-
-  #bind(prefix: string, uri: string): void {
-    this.#declared.set(prefix, uri);
-    this.#taken.add(prefix);
-  }
-
-  /** Relies on a binding, and declares it unless it is in force. */
-  #use(prefix: string, uri: string): string {
-    if (this.#uriOf(prefix) === uri) this.#taken.add(prefix);
-    else this.#bind(prefix, uri);
-    return prefix;
-  }
-
-  /** The name's own prefix if it can have it, and else one that has or is given the name's namespace. */
-  #prefixFor({ prefix, uri }: QName, isAttribute: boolean): string {
-    if (uri === XML_NAMESPACE) return 'xml';
-    if (uri === '') return isAttribute ? '' : this.#use('', '');
-    const isAllowed = prefix !== 'xml' && prefix !== 'xmlns' && !(isAttribute && prefix === '');
-    if (isAllowed && (!this.#taken.has(prefix) || this.#uriOf(prefix) === uri)) return this.#use(prefix, uri);
-    return this.#use(this.#boundPrefix(uri) ?? this.#freePrefix(isAllowed && prefix !== '' ? `${prefix}_` : 'ns'), uri);
-  }
-
-  #boundPrefix(uri: string): string | undefined {
-    const prefixes = [...this.#declared.keys(), ...Object.keys(this.#given.outer.bindings)];
-    return prefixes.find((prefix) => prefix !== '' && this.#uriOf(prefix) === uri);
-  }
-
-  #freePrefix(stem: string): string {
-    while (this.#uriOf(stem + this.#suffix) !== '') this.#suffix++;
-    return stem + this.#suffix;
   }
 }

@@ -1,8 +1,8 @@
-import type { Attributes } from '../attributes.js';
-import { clip, XmlError } from '../error.js';
-import { describeName, type QName } from '../name.js';
-import { Layer } from './layer.js';
-import { type Binding, NamespaceScope, NO_BINDINGS } from './scope.js';
+import type { Attributes } from '../model/attributes.js';
+import { Layer } from '../model/context/layer.js';
+import { type Binding, NamespaceScope, NO_BINDINGS } from '../model/context/scope.js';
+import type { QName } from '../model/name.js';
+import { TagResolver } from './tag-resolver.js';
 
 const FIRST_SWEEP = 256;
 
@@ -89,25 +89,9 @@ export class OutputScope {
 
   /** Names win over the scope that came with them. */
   #withNames(declared: readonly Binding[], name: QName, attributes: Attributes): Binding[] {
-    const needed = new Map([[name.prefix, name.uri]]);
-    for (let i = 0; i < attributes.length; i++) {
-      const attribute = attributes.name(i);
-      if (attribute.uri === '') continue;
-      const details = { element: name, attribute };
-      if (attribute.prefix === '') {
-        throw new XmlError('invalid-name', `The attribute ${describeName(attribute)} needs a prefix`, details);
-      }
-      if ((needed.get(attribute.prefix) ?? attribute.uri) !== attribute.uri) {
-        const reason = `The prefix "${clip(attribute.prefix)}" stands for two namespaces on ${describeName(name)}`;
-        throw new XmlError('prefix-conflict', reason, details);
-      }
-      needed.set(attribute.prefix, attribute.uri);
-    }
-    const all = new Map(declared.map(({ prefix, uri }) => [prefix, uri]));
-    for (const [prefix, uri] of needed) {
-      if (prefix !== 'xml' && (all.get(prefix) ?? this.uriOf(prefix)) !== uri) all.set(prefix, uri);
-    }
-    return Array.from(all, ([prefix, uri]) => ({ prefix, uri }));
+    const tag = new TagResolver({ resolve: (prefix) => this.uriOf(prefix) }, declared);
+    tag.keep(name, attributes);
+    return tag.declarations;
   }
 
   #bind(declared: readonly Binding[]): void {
