@@ -56,7 +56,7 @@ const inlined = {
   load: (id) => (id === 'character-entities' ? readFileSync(fileURLToPath(import.meta.resolve(id)), 'utf8') : null),
 };
 
-const LOOP_COPIES = 8;
+const LOOP_COPIES = 16;
 
 /** Each copy of the replay loop is optimized for the receivers that it meets; the module says why. */
 const copiesOfReplayLoop = {
@@ -64,10 +64,10 @@ const copiesOfReplayLoop = {
   transform(code, id) {
     if (basename(id) !== 'common-records.js') return null;
     const { start, end } = this.parse(code).body.find((node) => node.id?.name === 'deliverCommonRecords');
-    const list = '[deliverCommonRecords]';
+    const list = 'spareCopies = []';
     if (!code.includes(list)) this.error(`${list} is missing`);
-    const copy = code.slice(start, end).replace(/ \/\* [\w.]+ \*\//g, '');
-    return code.replace(list, () => `[${Array(LOOP_COPIES).fill(copy).join(',\n')}]`);
+    const copy = code.slice(start, end).replace(/ \/\* [\w.]+ \*\/|^ +/gm, '');
+    return code.replace(list, () => `spareCopies = [${Array(LOOP_COPIES).fill(copy).join(',\n')}]`);
   },
 };
 

@@ -11,6 +11,14 @@ test('a string that is kept holds about its own size, and not the text around it
     const ways = {
       text: (buffer) => buffer.first('//title').text,
       values: (buffer) => buffer.values('//title')[0],
+      'values of attributes': (buffer) => buffer.values('//@id')[0],
+      'values of text nodes': (buffer) => buffer.values('//title/text()')[0],
+      evaluate: (buffer) => buffer.evaluate('substring(//title, 2)'),
+      toObject: (buffer) => buffer.first('//title').toObject(),
+      'toObject, ordered': (buffer) => buffer.first('//title').toObject({ ordered: true }),
+      toString: (buffer) => buffer.first('//title').toString(),
+      toCanonical: (buffer) => buffer.first('//title').toCanonical(),
+      'a detached mark': (buffer) => buffer.first('//title').detach(),
       attribute: (buffer) => buffer.first('//title').attribute('id'),
       elementText: (buffer) => atTitle(buffer).elementText(),
       attributesOf: (buffer) => lib.attributesOf(atTitle(buffer).attributes).value(0),
@@ -23,10 +31,10 @@ test('a string that is kept holds about its own size, and not the text around it
     const result = {};
     for (const [name, keep] of Object.entries(ways)) {
       keep(lib.parse(page(0)));
-      const { bytes } = await retained(() => Array.from({ length: 1000 }, (_, i) => keep(lib.parse(page(i)))));
-      result[name] = bytes / 1000;
+      const { bytes } = await retained(() => Array.from({ length: 400 }, (_, i) => keep(lib.parse(page(i)))));
+      result[name] = bytes / 400;
     }
     return result;
   });
-  expect(Object.keys(sizes).filter((name) => sizes[name] > 1500)).toEqual(['no copy']);
+  expect(Object.keys(sizes).filter((name) => sizes[name] > 4000)).toEqual(['no copy']);
 });

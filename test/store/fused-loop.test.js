@@ -78,3 +78,18 @@ test('and on both sides of the limit of each short form', () => {
     expect([buffer.toString() === mixed, buffer.toString({ indent: 1 }) === mixed]).toEqual([true, true]);
   }
 });
+
+test('in the built package, more kinds of receiver than the loop has copies all get the same events', () => {
+  const built = require('xml-stream-buffer');
+  const count = 30_000;
+  const buffer = built.parse(`<r>${'\n <a b="c">de<f/></a>'.repeat(count)}</r>`);
+  for (let kind = 0; kind < 20; kind++) {
+    const seen = { tags: 0, chars: 0 };
+    buffer.replay({
+      seen,
+      startElement: new Function('name', 'attributes', `this.seen.tags += 1 + attributes.length;${' '.repeat(kind)}`),
+      text: (value) => (seen.chars += value.length),
+    });
+    expect(seen).toEqual({ tags: 1 + 3 * count, chars: 4 * count });
+  }
+});

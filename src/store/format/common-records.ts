@@ -52,28 +52,40 @@ function deliverCommonRecords(cursor: Cursor, receiver: Receiver): void {
   cursor.depth = depth;
 }
 
-type Loop = typeof deliverCommonRecords;
-
 /**
- * An engine inlines a receiver's methods into a loop only while that loop has met few kinds of receiver. So the build
- * fills this list with copies of the function, and the kinds take them in turn. The benchmark's job `many` needs it.
+ * An engine inlines a receiver's methods into a loop only while that loop has met one kind of receiver. So the build
+ * fills this list with copies of the function, and each kind that is used much gets one, while they last. The
+ * benchmark's job `many` needs it.
  */
-const COPIES: readonly Loop[] = [deliverCommonRecords];
-const MAX_KINDS = 1024;
-const loops = new Map<number, Loop>();
+const spareCopies: (typeof deliverCommonRecords)[] = [];
+/** In bytes of structure, which are about two for each event. */
+const MUCH_USE = 1 << 17;
+const MAX_KINDS = 1021;
+
+/** The fused loop, for one kind of receiver. */
+export class CommonRecords {
+  #loop = deliverCommonRecords;
+  #use = 0;
+
+  deliver(cursor: Cursor, receiver: Receiver): void {
+    const { offset } = cursor;
+    this.#loop(cursor, receiver);
+    if (this.#use >= MUCH_USE) return;
+    this.#use += cursor.offset - offset;
+    if (this.#use >= MUCH_USE) this.#loop = spareCopies.pop() ?? deliverCommonRecords;
+  }
+}
+
+const kinds = new Map<number, CommonRecords>();
 
 function sourceLength(method: unknown): number {
   return typeof method === 'function' ? Function.prototype.toString.call(method).length : 0;
 }
 
-/** The loop for receivers like this one. Any copy is right for any receiver, so a rough likeness will do. */
-export function loopFor(receiver: Receiver): Loop {
+/** Any copy is right for any receiver, so a rough likeness will do to tell their kinds. */
+export function commonRecordsFor(receiver: Receiver): CommonRecords {
   // Not the methods themselves, since an object literal has new ones each time that it is made.
-  const kind = (31 * sourceLength(receiver.startElement) + sourceLength(receiver.text)) % MAX_KINDS;
-  let loop = loops.get(kind);
-  if (loop === undefined) {
-    loop = COPIES[loops.size % COPIES.length];
-    loops.set(kind, loop);
-  }
-  return loop;
+  const key = (31 * sourceLength(receiver.startElement) + sourceLength(receiver.text)) % MAX_KINDS;
+  if (!kinds.has(key)) kinds.set(key, new CommonRecords());
+  return kinds.get(key) as CommonRecords;
 }

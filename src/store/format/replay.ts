@@ -1,7 +1,7 @@
 import type { XmlVersion } from '../../model/chars.js';
 import { type Locator, type Receiver, sendSkippedEntity } from '../../model/receiver.js';
 import { documentInfo, type Range } from '../store.js';
-import { loopFor } from './common-records.js';
+import { commonRecordsFor } from './common-records.js';
 import { Cursor, Event } from './cursor.js';
 
 class CursorLocator implements Locator {
@@ -70,14 +70,14 @@ export function deliver(cursor: Cursor, event: Event, receiver: Receiver): void 
 export function replay(range: Range, receiver: Receiver, framed: boolean): void {
   const cursor = new Cursor(range);
   const { store } = range;
-  const deliverCommonRecords = loopFor(receiver);
+  const commonRecords = commonRecordsFor(receiver);
   receiver.setLocator?.(locatorOf(cursor));
   if (framed) receiver.startDocument?.(range.document ?? documentInfo({ version: store.version }, store.systemId));
   for (let event = cursor.next(); event !== Event.None; event = cursor.next()) {
     // Only a document has a doctype, and only a fragment has white space beside its root.
     const isLeftOut = framed ? event === Event.Text && cursor.depth === 0 : event === Event.Doctype;
     if (!isLeftOut) deliver(cursor, event, receiver);
-    if (cursor.depth > 0 && cursor.line === undefined) deliverCommonRecords(cursor, receiver);
+    if (cursor.depth > 0 && cursor.line === undefined) commonRecords.deliver(cursor, receiver);
   }
   if (framed) receiver.endDocument?.();
 }
