@@ -21,34 +21,55 @@ function token(at: i32): i32 {
   return byte === Ascii.Bang ? section(at) : 0;
 }
 
-/** Reads tokens until the block is full, the root has ended, or one must be handed over. */
-export function run(): void {
-  let at = get(Register.Input);
-  set(Register.Top, Address.Frames);
-  set(Register.Bindings, Address.Bindings);
-  let log = get(Register.Log);
-  forgetGuess();
-  while (get(Register.Structure) < get(Register.StructureLimit) && get(Register.Content) < get(Register.ContentLimit)) {
+/** Reads tokens until the structure has reached `limit`, the content is full, the root has ended, or one is handed over. */
+function tokens(start: i32, limit: i32): i32 {
+  let at = start;
+  while (get(Register.Structure) < limit && get(Register.Content) < get(Register.ContentLimit)) {
     const content = get(Register.Content);
     const surplus = get(Register.Surplus);
-    if (log !== 0) {
-      set(log, get(Register.Structure));
-      set(log + 4, at);
-      log += 8;
-    }
-    const structure = get(Register.Structure);
-    if (get(Register.Line) !== 0) locate();
     const next = token(at);
     if (next === 0) {
-      set(Register.Structure, structure);
       set(Register.Content, content);
       set(Register.Surplus, surplus);
       break;
     }
-    if (get(Register.Line) !== 0) pass(at, next);
     at = next;
     if (get(Register.Top) === get(Register.Floor)) break;
   }
-  set(Register.Input, at);
-  set(Register.Log, log);
+  return at;
+}
+
+/** The same one token at a time, with its place. Asking for that in the loop above would slow every parse by 5%. */
+function placedTokens(start: i32): i32 {
+  const isLocated = get(Register.Line) !== 0;
+  let at = start;
+  while (get(Register.Structure) < get(Register.StructureLimit)) {
+    const structure = get(Register.Structure);
+    const log = get(Register.Log);
+    if (log !== 0) {
+      set(log, structure);
+      set(log + 4, at);
+      set(Register.Log, log + 8);
+    }
+    if (isLocated) locate();
+    const next = tokens(at, get(Register.Structure) + 1);
+    if (next === at) {
+      set(Register.Structure, structure);
+      break;
+    }
+    if (isLocated) pass(at, next);
+    at = next;
+    if (get(Register.Top) === get(Register.Floor) || get(Register.Content) >= get(Register.ContentLimit)) break;
+  }
+  return at;
+}
+
+/** Reads tokens until the block is full, the root has ended, or one must be handed over. */
+export function run(): void {
+  const at = get(Register.Input);
+  set(Register.Top, Address.Frames);
+  set(Register.Bindings, Address.Bindings);
+  forgetGuess();
+  const isPlaced = (get(Register.Log) | get(Register.Line)) !== 0;
+  set(Register.Input, isPlaced ? placedTokens(at) : tokens(at, get(Register.StructureLimit)));
 }
