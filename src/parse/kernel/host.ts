@@ -1,5 +1,5 @@
-import { bindingFault, XML_NAMESPACE } from '../../model/name.js';
-import { declarationOf, type NameTable, type Term } from '../../store/names.js';
+import { bindingFault, type QName, XML_NAMESPACE } from '../../model/name.js';
+import { declarationOf, type Term } from '../../store/names.js';
 import { decodeUtf8 } from '../../store/utf8.js';
 import type { Content } from '../grammar/content.js';
 import { NameSymbol, symbolAt, Use } from '../grammar/symbols.js';
@@ -28,26 +28,26 @@ export class Declaration {
 
 /** Answers the kernel's questions, and keeps what its entries, prefixes and URI numbers stand for. */
 export class Host {
-  /** During a run: the table of names, and the parse on whose behalf it runs, unless it has a whole document. */
-  #names: NameTable | undefined = undefined;
-  #content: Content | undefined = undefined;
-  /** Whether no DTD or limit has a say in what a name stands for. */
-  #isUsual = true;
+  /** The parse on whose behalf the kernel is running, unless it reads a whole root alone. */
+  content: Content | undefined = undefined;
   readonly #bytes: Uint8Array;
   readonly #words: Int32Array;
   /** For each entry, the index of its key. */
   readonly #indexes = new Uint16Array(SLOTS);
   readonly #keys: (NameSymbol | Declaration)[] = [];
-  /** For each key, the term that it last stood for, and the number of that term's URI. */
-  readonly #terms: (Term | undefined)[] = [];
-  readonly #termUris: number[] = [];
   /** The first of each stands for no namespace. */
   readonly #prefixes: string[] = [''];
   readonly #uris: string[] = [''];
   readonly #prefixNumbers = new Map<string, number>();
   readonly #uriNumbers = new Map<string, number>();
+  /** The terms that the kernel knows by number, from 1, and their names. */
+  readonly #termNumbers = new Map<Term, number>();
+  readonly #termNames: QName[] = [];
+  #firstTerm: Term | undefined = undefined;
+  readonly #halves: Uint16Array;
 
   constructor(memory: ArrayBuffer) {
+    this.#halves = new Uint16Array(memory);
     this.#bytes = new Uint8Array(memory);
     this.#words = new Int32Array(memory);
   }
@@ -60,23 +60,27 @@ export class Host {
     return this.#keys[this.#indexes[(entry - Address.Tables) >> Entry.SizeBits]];
   }
 
-  /** Comes before a run, and with no arguments after it. */
-  serve(names?: NameTable, content?: Content): void {
-    this.#names = names;
-    this.#content = content;
-    this.#isUsual =
-      content === undefined ||
-      (content.entities.dtd === undefined && content.scanner.limits.nameLength >= Capacity.KeyLength);
+  /** Whether the cache of names has started afresh since terms were numbered, so that equal names might have two. */
+  get hasStaleTerms(): boolean {
+    return this.#firstTerm?.isCurrent === false;
+  }
+
+  /** The names that the kernel has numbered by itself. */
+  ownNames(): QName[] {
+    const names = new Array<QName>(this.#words[Register.NameCount >> 2]);
+    for (let id = 0; id < names.length; id++) names[id] = this.#termNames[this.#halves[(Address.Names >> 1) + id] - 1];
+    return names;
   }
 
   forget(): void {
     this.#keys.length = 0;
-    this.#terms.length = 0;
-    this.#termUris.length = 0;
     this.#prefixes.length = 1;
     this.#uris.length = 1;
     this.#prefixNumbers.clear();
     this.#uriNumbers.clear();
+    this.#termNumbers.clear();
+    this.#termNames.length = 0;
+    this.#firstTerm = undefined;
   }
 
   describe(entry: number, table: Table, at: number, length: number): boolean {
@@ -97,45 +101,45 @@ export class Host {
 
   uriOf(prefix: number): number {
     const written = this.#prefixes[(prefix - Address.Prefixes) >> 3];
-    const uri = this.#content?.bindings.uriOf(written) ?? (written === 'xml' ? XML_NAMESPACE : '');
+    const uri = this.content?.bindings.uriOf(written) ?? (written === 'xml' ? XML_NAMESPACE : '');
     return uri.length > Capacity.KeyLength ? -1 : this.#uriNumber(uri);
   }
 
-  /** A small message spends much of its time here, so the usual case reads as little memory as it can. */
-  idOf(entry: number, uri: number): number {
-    const index = this.#indexes[(entry - Address.Tables) >> Entry.SizeBits];
-    const term = this.#terms[index];
-    if (this.#isUsual && term !== undefined && this.#termUris[index] === uri && term.isCurrent)
-      return (this.#names as NameTable).idOf(term);
-    return this.#judge(index, uri);
+  termOf(entry: number, uri: number): number {
+    const key = this.keyOf(entry);
+    if (uri === 0 && key instanceof NameSymbol && key.prefix !== '') return 0;
+    const term = key.termIn(this.#uris[uri]);
+    const known = this.#termNumbers.get(term);
+    if (known !== undefined) return known;
+    if (this.#termNames.length + 1 === Capacity.Terms) {
+      this.#words[Register.IsFull >> 2] = 1;
+      return 0;
+    }
+    this.#firstTerm ??= term;
+    this.#termNumbers.set(term, this.#termNames.push(term.name));
+    return this.#termNames.length;
   }
 
-  #judge(index: number, uri: number): number {
-    const content = this.#content;
-    const dtd = content?.entities.dtd;
-    const key = this.#keys[index];
-    if (content !== undefined && key.length > content.scanner.limits.nameLength) return -1;
+  idOf(entry: number, uri: number): number {
+    const { encoder, entities, scanner } = this.content as Content;
+    const key = this.keyOf(entry);
+    if (key.length > scanner.limits.nameLength) return -1;
     let bits = 0;
     if (key instanceof NameSymbol) {
       if (uri === 0 && key.prefix !== '') return -1;
-      const declared = (key.use & ~Use.Unsplit) === Use.Element ? dtd?.elements.get(key.qname) : undefined;
+      const declared = (key.use & ~Use.Unsplit) === Use.Element ? entities.dtd?.elements.get(key.qname) : undefined;
       if (declared?.changesAttributes) return -1;
       if (declared?.hasElementContent) bits = IdBit.ElementContent;
-    } else if (dtd !== undefined && this.#uris[uri].includes(' ')) {
+    } else if (entities.dtd !== undefined && this.#uris[uri].includes(' ')) {
       // The DTD may give the attribute a type that loses its spaces.
       return -1;
     }
-    const term = key.termIn(this.#uris[uri]);
-    this.#terms[index] = term;
-    this.#termUris[index] = uri;
-    return (this.#names as NameTable).idOf(term) | bits;
+    return encoder.names.idOf(key.termIn(this.#uris[uri])) | bits;
   }
 
   #enter(entry: number, key: NameSymbol | Declaration, prefix: number, declares: number): boolean {
     if (prefix < 0 || declares < 0) return false;
     this.#indexes[(entry - Address.Tables) >> Entry.SizeBits] = this.#keys.push(key) - 1;
-    this.#terms.push(undefined);
-    this.#termUris.push(0);
     // The kernel fills in the length, which shares this word, afterwards.
     this.#words[(entry + Entry.Prefix) >> 2] = Address.Prefixes + 8 * prefix;
     this.#words[(entry + Entry.Declares) >> 2] = declares;

@@ -53,6 +53,7 @@ export class Kernel implements Counter {
     this.#exports = instantiate<Exports>(WASM, memory, {
       describe: (entry, table, at, length) => Number(host.describe(entry, table, at, length)),
       uriOf: (prefix) => host.uriOf(prefix),
+      termOf: (entry, uri) => host.termOf(entry, uri),
       idOf: (entry, uri) => host.idOf(entry, uri),
     });
   }
@@ -85,14 +86,17 @@ export class Kernel implements Counter {
    * or -1 if it had to stop. The bytes must fit the window.
    */
   readRoot(bytes: Uint8Array, start: number, encoder: Encoder, settings: Settings): number {
+    if (this.#host.hasStaleTerms) this.#forgetKeys();
     this.#beginSession(encoder.names.serial);
     this.#bytes.set(bytes, Address.Window);
     this.#exports.prepare(bytes.length);
     this.#exports.forgetBindings(this.#host.prefixCount);
     this.#setUp(encoder, settings, Address.Window + start, 0);
     const end = this.#execute(encoder, undefined) - Address.Window;
+    const isWhole = end > start && this.#get(Register.Top) === Address.Frames && !this.#host.hasStaleTerms;
+    if (isWhole) encoder.adoptNames(this.#host.ownNames());
     if (this.#get(Register.IsFull) !== 0) this.#forgetKeys();
-    return end > start && this.#get(Register.Top) === Address.Frames ? end : -1;
+    return isWhole ? end : -1;
   }
 
   count(bytes: Uint8Array, start: number, end: number, tally: Tally): void {
@@ -188,9 +192,10 @@ export class Kernel implements Counter {
   #execute(encoder: Encoder, content: Content | undefined): number {
     const words = this.#words;
     this.#stamp = 0;
-    this.#host.serve(encoder.names, content);
+    words[Register.NameCount >> 2] = content === undefined ? 0 : -1;
+    this.#host.content = content;
     this.#exports.run();
-    this.#host.serve();
+    this.#host.content = undefined;
     encoder.structureLength = words[Register.Structure >> 2] - Address.Structure;
     encoder.contentLength = words[Register.Content >> 2] - Address.Content;
     encoder.chars = encoder.contentLength - words[Register.Surplus >> 2];

@@ -17,6 +17,7 @@ export const enum Capacity {
   Depth = 1024,
   Attributes = 256,
   Bindings = 1024,
+  Terms = 1 << 14,
   /** Vectors read and write past the end of their data. */
   Slack = 128,
 }
@@ -56,6 +57,8 @@ export const enum Register {
   /** Where the next token stands. The line is 0 unless locations are written. */
   Line = 76,
   Column = 80,
+  /** How many names the kernel has numbered, or -1 if the host numbers them. */
+  NameCount = 84,
 }
 
 /** An element that the kernel opened in this run. The first frame stands for the element around them. */
@@ -105,8 +108,9 @@ export const enum Entry {
   Length = 42,
   /** Its name id, or -1 if tags with this name are for the TypeScript parser. */
   Id = 44,
-  /** The address of the whole key. */
+  /** Two bytes each: where the whole key stands among the keys, in eighths; and the number of its term, or 0. */
   Key = 48,
+  Term = 50,
   // Guesses: the entries that came next last time. An element has all three.
   NextAttribute = 52,
   FirstChild = 56,
@@ -144,5 +148,9 @@ export const enum Address {
   Keys = Tables + (Table.Count << (Capacity.TableBits + Entry.SizeBits)),
   /** For each token, `Register.Structure` and `Register.Input` before it. Each writes a byte of structure at least. */
   Log = Keys + Capacity.KeyBytes + Capacity.Slack,
-  End = Log + 8 * (1 << 13) + Capacity.Slack,
+  /** For each term, the last session that numbered it, and its id there. */
+  Terms = Log + 8 * (1 << 13) + Capacity.Slack,
+  /** For each id that the kernel gave, two bytes: its term. */
+  Names = Terms + 8 * Capacity.Terms,
+  End = Names + 2 * Capacity.Terms,
 }

@@ -1,6 +1,7 @@
 import { ATTRIBUTE_TYPES, type AttributeDetails, type TypeAnnotation } from '../../model/attributes.js';
 import { ContextInterner } from '../../model/context/interner.js';
 import type { NamespaceScope } from '../../model/context/scope.js';
+import type { QName } from '../../model/name.js';
 import { NameTable, termOf } from '../names.js';
 import type { Slabs } from '../slabs.js';
 import { Block, Span, Store } from '../store.js';
@@ -250,6 +251,12 @@ export class Encoder {
     this.#starts.push(offset);
   }
 
+  /** Takes the names of a first and only block whose writer numbered them itself. No more may be added. */
+  adoptNames(names: readonly QName[]): void {
+    this.block.names = names;
+    for (let i = 0; i < names.length; i++) if (names[i].prefix === 'xml') this.store.hasXmlNames = true;
+  }
+
   /** Ends the innermost element. `eventStart` is where the event began, if a location was written for it. */
   endElement(op: Op.End | Op.EndEmpty = Op.End, eventStart: number = this.structureLength): void {
     if (this.#starts.pop() === undefined) {
@@ -304,7 +311,7 @@ export class Encoder {
     const isOnly = this.#previous === undefined;
     if (isOnly || this.structureLength > 0) this.#closeBlock();
     // The spare capacity of a grown array would be a tenth of a small buffer.
-    if (isOnly) this.block.names = this.block.names.slice();
+    if (isOnly && this.names.names.length > 0) this.block.names = this.block.names.slice();
     this.release();
     return this.store;
   }

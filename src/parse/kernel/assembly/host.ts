@@ -6,5 +6,8 @@ export declare function describe(entry: i32, table: i32, at: i32, length: i32): 
 /** The number of the URI that a prefix had when the run began, or -1. */
 export declare function uriOf(prefix: i32): i32;
 
+/** The number of the term that the entry stands for with this URI, or 0. */
+export declare function termOf(entry: i32, uri: i32): i32;
+
 /** What to keep in the entry's `Id` while its prefix stands for this URI. */
 export declare function idOf(entry: i32, uri: i32): i32;

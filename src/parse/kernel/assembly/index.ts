@@ -21,10 +21,10 @@ function token(at: i32): i32 {
   return byte === Ascii.Bang ? section(at) : 0;
 }
 
-/** Reads tokens until the structure has reached `limit`, the content is full, the root has ended, or one is handed over. */
-function tokens(start: i32, limit: i32): i32 {
+/** Reads tokens until the block is full, the root has ended, or one must be handed over. */
+function tokens(start: i32): i32 {
   let at = start;
-  while (get(Register.Structure) < limit && get(Register.Content) < get(Register.ContentLimit)) {
+  while (get(Register.Structure) < get(Register.StructureLimit) && get(Register.Content) < get(Register.ContentLimit)) {
     const content = get(Register.Content);
     const surplus = get(Register.Surplus);
     const next = token(at);
@@ -42,8 +42,9 @@ function tokens(start: i32, limit: i32): i32 {
 /** The same one token at a time, with its place. Asking for that in the loop above would slow every parse by 5%. */
 function placedTokens(start: i32): i32 {
   const isLocated = get(Register.Line) !== 0;
+  const limit = get(Register.StructureLimit);
   let at = start;
-  while (get(Register.Structure) < get(Register.StructureLimit)) {
+  while (get(Register.Structure) < limit) {
     const structure = get(Register.Structure);
     const log = get(Register.Log);
     if (log !== 0) {
@@ -52,7 +53,8 @@ function placedTokens(start: i32): i32 {
       set(Register.Log, log + 8);
     }
     if (isLocated) locate();
-    const next = tokens(at, get(Register.Structure) + 1);
+    set(Register.StructureLimit, get(Register.Structure) + 1);
+    const next = tokens(at);
     if (next === at) {
       set(Register.Structure, structure);
       break;
@@ -64,12 +66,12 @@ function placedTokens(start: i32): i32 {
   return at;
 }
 
-/** Reads tokens until the block is full, the root has ended, or one must be handed over. */
+/** Starts from the registers, and leaves its state in them. */
 export function run(): void {
   const at = get(Register.Input);
   set(Register.Top, Address.Frames);
   set(Register.Bindings, Address.Bindings);
   forgetGuess();
   const isPlaced = (get(Register.Log) | get(Register.Line)) !== 0;
-  set(Register.Input, isPlaced ? placedTokens(at) : tokens(at, get(Register.StructureLimit)));
+  set(Register.Input, isPlaced ? placedTokens(at) : tokens(at));
 }

@@ -50,14 +50,14 @@ function insert(entry: i32, table: i32, at: i32, length: i32): i32 {
   v128.store(entry, halfOf(at, min(length, 32), 16), 16);
   store<i64>(entry, -1, Entry.Token);
   store<u16>(entry, length, Entry.Length);
-  set(entry + Entry.Key, keysEnd);
+  set(entry + Entry.Key, (keysEnd - Address.Keys) >> 3);
   set(entry + Entry.NextAttribute, Address.NoEntry);
   if (table === Table.Elements || table === Table.Unsplit + Table.Elements) {
     set(entry + Entry.FirstChild, entry);
     set(entry + Entry.NextSibling, entry);
   }
   memory.copy(keysEnd, at, length);
-  keysEnd += length;
+  keysEnd += (length + 7) & ~7;
   return entry;
 }
 
@@ -73,7 +73,7 @@ export function findKey(table: i32, at: i32, length: i32): i32 {
     const entry = entryAt(table, hash, probe);
     const known = lengthOf(entry);
     if (known === 0) return insert(entry, table, at, length);
-    if (known === length && areEqual(get(entry + Entry.Key), at, length)) return entry;
+    if (known === length && areEqual(Address.Keys + 8 * load<u16>(entry, Entry.Key), at, length)) return entry;
   }
   return full();
 }
@@ -109,6 +109,7 @@ export function forgetGuess(): void {
 
 export function forgetKeys(): void {
   memory.fill(Address.Tables, 0, Table.Count * TABLE_BYTES);
+  memory.fill(Address.Terms, 0, 8 * Capacity.Terms);
   keysEnd = Address.Keys;
   set(Register.IsFull, 0);
 }

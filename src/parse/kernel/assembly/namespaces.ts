@@ -1,5 +1,5 @@
 import { Address, Binding, Capacity, Entry, Register } from '../layout';
-import { idOf, uriOf } from './host';
+import { idOf, termOf, uriOf } from './host';
 import { prefixOf } from './keys';
 import { get, set } from './memory';
 
@@ -16,10 +16,33 @@ function tokenOf(uri: i32): i64 {
   return ((<i64>get(Register.Session)) << 32) | <i64>uri;
 }
 
+/** Numbers a name with no call to the host, if the entry had the same URI last time. Calls would rule a small message. */
+function ownId(entry: i32, uri: i32): i32 {
+  let term: i32 = load<u16>(entry, Entry.Term);
+  if (term === 0 || get(entry + Entry.Token) !== uri) {
+    term = termOf(entry, uri);
+    store<u16>(entry, term, Entry.Term);
+    if (term === 0) return -1;
+  }
+  const known = Address.Terms + 8 * term;
+  if (get(known) === get(Register.Session)) return get(known + 4);
+  const id = get(Register.NameCount);
+  set(Register.NameCount, id + 1);
+  store<u16>(Address.Names + 2 * id, term);
+  set(known, get(Register.Session));
+  set(known + 4, id);
+  return id;
+}
+
+function hostId(entry: i32, uri: i32): i32 {
+  if (get(entry + Entry.Token) !== uri) store<u16>(entry, 0, Entry.Term);
+  return idOf(entry, uri);
+}
+
 /** @inline */
 function idUnder(entry: i32, token: i64): i32 {
   if (load<i64>(entry, Entry.Token) !== token) {
-    set(entry + Entry.Id, idOf(entry, <i32>token));
+    set(entry + Entry.Id, get(Register.NameCount) < 0 ? hostId(entry, <i32>token) : ownId(entry, <i32>token));
     store<i64>(entry, token, Entry.Token);
   }
   return get(entry + Entry.Id);

@@ -5,6 +5,13 @@ import { get, set } from './memory';
 const RESTRICTIVE_OF_TWO = memory.data<i8>([-1, -1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0], 16);
 const RESTRICTIVE_OF_THREE = memory.data<i8>([-1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, -1, 0, -1], 16);
 
+/** The constants of the hot loops, each 16 times over. They are loaded for the reason that scan.ts gives. */
+const X20 = memory.data<i32>([0x20202020, 0x20202020, 0x20202020, 0x20202020], 16);
+const X40 = memory.data<i32>([0x40404040, 0x40404040, 0x40404040, 0x40404040], 16);
+const X60 = memory.data<i32>([0x60606060, 0x60606060, 0x60606060, 0x60606060], 16);
+const X70 = memory.data<i32>([0x70707070, 0x70707070, 0x70707070, 0x70707070], 16);
+const XC0 = memory.data<u32>([0xc0c0c0c0, 0xc0c0c0c0, 0xc0c0c0c0, 0xc0c0c0c0], 16);
+
 /** @inline */
 function atLeast(bytes: v128, least: u8): v128 {
   return i8x16.eq(i8x16.max_u(bytes, i8x16.splat(least)), bytes);
@@ -17,7 +24,7 @@ function is(bytes: v128, byte: u8): v128 {
 
 /** @inline */
 function continuations(bytes: v128): v128 {
-  return i8x16.lt_s(bytes, i8x16.splat(<i8>0xc0));
+  return i8x16.lt_s(bytes, v128.load(XC0));
 }
 
 /** A bit for each byte that continues a character. @inline */
@@ -27,7 +34,7 @@ export function trailingIn(bytes: v128): i32 {
 
 /** In valid UTF-8, a bit for each byte that begins a character beyond U+FFFF. @inline */
 export function astralIn(bytes: v128): i32 {
-  return i8x16.bitmask(atLeast(bytes, 0xf0));
+  return i8x16.bitmask(i8x16.sub_sat_u(bytes, v128.load(X70)));
 }
 
 /** Among the bytes whose bits are in `mask`, how many more there are than UTF-16 units. @inline */
@@ -38,9 +45,9 @@ export function surplusOf(bytes: v128, mask: i32): i32 {
 /** The lead bytes that allow only some bytes after them: C0, C1, E0, ED, EF, and F0 on. The top bit marks them. @inline */
 function restrictiveLeads(bytes: v128): v128 {
   // Only the leads from C0 to CF, and from E0 to EF, fall within a table.
-  const ofTwo = i8x16.swizzle(v128.load(RESTRICTIVE_OF_TWO), i8x16.sub(bytes, i8x16.splat(<i8>0xc0)));
-  const ofThree = i8x16.swizzle(v128.load(RESTRICTIVE_OF_THREE), i8x16.sub(bytes, i8x16.splat(<i8>0xe0)));
-  return v128.or(v128.or(ofTwo, ofThree), i8x16.sub_sat_u(bytes, i8x16.splat(0x70)));
+  const ofTwo = i8x16.swizzle(v128.load(RESTRICTIVE_OF_TWO), i8x16.add(bytes, v128.load(X40)));
+  const ofThree = i8x16.swizzle(v128.load(RESTRICTIVE_OF_THREE), i8x16.add(bytes, v128.load(X20)));
+  return v128.or(v128.or(ofTwo, ofThree), i8x16.sub_sat_u(bytes, v128.load(X70)));
 }
 
 /** Whether a restrictive lead byte stands wrongly, or begins U+FFFE or U+FFFF. */
@@ -56,18 +63,20 @@ function hasRangeFault(at: i32): bool {
   return v128.any_true(v128.or(faults, isNonCharacter));
 }
 
-/** Whether 16 bytes, given the three before them, break UTF-8 or are part of U+FFFE or U+FFFF. @inline */
-function hasFault(at: i32): bool {
-  const back1 = v128.load(at - 1);
+/** The top bit marks the bytes that continue a character where they should not, or the reverse. @inline */
+function misfitsAt(at: i32): v128 {
   // A saturating subtraction leaves the top bit only in a lead byte whose character reaches this far.
   const near = v128.or(
-    i8x16.sub_sat_u(back1, i8x16.splat(0x40)),
-    i8x16.sub_sat_u(v128.load(at - 2), i8x16.splat(0x60)),
+    i8x16.sub_sat_u(v128.load(at - 1), v128.load(X40)),
+    i8x16.sub_sat_u(v128.load(at - 2), v128.load(X60)),
   );
-  const mustContinue = v128.or(near, i8x16.sub_sat_u(v128.load(at - 3), i8x16.splat(0x70)));
-  const misfits = v128.xor(mustContinue, continuations(v128.load(at)));
-  if (i8x16.bitmask(v128.or(misfits, restrictiveLeads(back1))) === 0) return false;
-  return i8x16.bitmask(misfits) !== 0 || hasRangeFault(at);
+  const mustContinue = v128.or(near, i8x16.sub_sat_u(v128.load(at - 3), v128.load(X70)));
+  return v128.xor(mustContinue, continuations(v128.load(at)));
+}
+
+/** A bit for each of 16 bytes that may break UTF-8, or be part of U+FFFE or U+FFFF. @inline */
+function doubtsAt(at: i32): i32 {
+  return i8x16.bitmask(v128.or(misfitsAt(at), restrictiveLeads(v128.load(at - 1))));
 }
 
 /** @inline */
@@ -86,7 +95,7 @@ export function prepare(length: i32): void {
   for (let block = Address.Window; block <= end; block += 64) {
     if (isAscii(block)) continue;
     for (let at = block; at < block + 64; at += 16) {
-      if (!hasFault(at)) continue;
+      if (doubtsAt(at) === 0 || (i8x16.bitmask(misfitsAt(at)) === 0 && !hasRangeFault(at))) continue;
       set(at - 4, 0);
       v128.store(at, i8x16.splat(0));
     }
