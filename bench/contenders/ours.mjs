@@ -56,6 +56,11 @@ export const OURS = {
     read: push,
   })),
 
+  'parse-locations': ours('parse with locations', ({ parse }) => ({
+    run: (bytes) => parse(bytes, { locations: true }),
+    read: push,
+  })),
+
   'parse-string': ours('parse', ({ parse }) => ({ prepare: decode, run: (text) => parse(text), read: push })),
 
   push: ours('push replay', ({ parse }) => ({ prepare: parse, run: push })),

@@ -90,7 +90,10 @@ const payback = {
 };
 
 export const SPEED_JOBS = [
-  speedJob('parse', 'Parse from bytes', [comparison('parse', FAST_PEERS, { against: FASTEST, mean: 7, floor: 3 })]),
+  speedJob('parse', 'Parse from bytes', [comparison('parse', FAST_PEERS, { against: FASTEST, mean: 9, floor: 3.5 })]),
+  speedJob('locations', 'Parse with locations', [
+    comparison('parse-locations', ['parse'], { against: 'our own parse', mean: 0.5 }),
+  ]),
   speedJob('js', 'Parse without WebAssembly', [comparison('parse-js', FAST_PEERS, { against: FASTEST, mean: 2 })]),
   speedJob('string', 'Parse from a string', [comparison('parse-string', STRING_PEERS, { against: FASTEST })]),
   speedJob(

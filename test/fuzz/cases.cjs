@@ -1,12 +1,20 @@
 // Makes cases: a document, perhaps damaged or saved another way, and the options to parse it with.
 const { DocumentWriter, EXTERNALS } = require('./documents.cjs');
 
-const REPAIRS = ['ampersands', 'control-characters', 'invalid-bytes', 'undeclared-prefixes'];
+const REPAIRS = [
+  'ampersands',
+  'control-characters',
+  'invalid-bytes',
+  'undeclared-prefixes',
+  'surrogate-references',
+  'doctype',
+  'surrounding-text',
+];
 const MARKUP = [
   ...'< > & ; " \' = / : - ] % # ? ! -- ]]> /> </ <? ?> <!-- --> <![CDATA[ <a> </a> <b/> u: xml xmlns xmlns:'.split(
     ' ',
   ),
-  ...'&e0; &nbsp; %e0; &#0; &#1; &#x85; &#xD800; &#xFFFE; &#x110000; &#x; &#X41; &amp'.split(' '),
+  ...'&e0; &nbsp; %e0; &#0; &#1; &#x85; &#xD800; &#xD83C;&#xDF70; &#xFFFE; &#x110000; &#x; &#X41; &amp'.split(' '),
   ...[' ', '\n', '\r', ' id="1"', ' u:id="1"', ' xmlns:p=""', ' xmlns:xml="urn:a"', ' p:a="" q:a=""', '<!DOCTYPE a>'],
   ...[' xmlns="http://www.w3.org/2000/xmlns/"', ' xmlns:p="http://www.w3.org/XML/1998/namespace"', ' standalone="yes"'],
   ...['\0', '\x01', '\x1A', '\x7F', '\u0085', '\u00A0', '\u00D7', '\u0300', '\uFFFE', '\uFFFF'],
@@ -76,6 +84,7 @@ function optionsOf(random) {
   if (random.oneIn(3)) options.repair = REPAIRS.filter(() => !random.oneIn(4));
   if (random.oneIn(8)) options.locations = true;
   if (random.oneIn(8)) options.inScopeNamespaces = { u: 'urn:u', '': 'urn:a' };
+  if (random.oneIn(8) && !options.inScopeNamespaces) options.xmlns = false;
   if (random.oneIn(8)) options.entities = { nbsp: '\u00A0', e0: '' };
   if (random.oneIn(2)) options.resolveEntity = ({ systemId }) => new Map(Object.entries(EXTERNALS)).get(systemId);
   if (random.oneIn(8)) options.limits = limitsOf(random);

@@ -66,8 +66,8 @@ function checkWriting({ input, options }) {
   const buffer = library.parse(input, options);
   const compact = library.fromBinary(buffer.compact().toBinary());
   checkSame('The compact form reads differently', infosetOf(buffer), infosetOf(compact));
-  const { fragment, resolveEntity, entities } = options;
-  const again = library.parse(buffer.toString(), { fragment, resolveEntity, entities, strict: true });
+  const { fragment, resolveEntity, entities, xmlns } = options;
+  const again = library.parse(buffer.toString(), { fragment, resolveEntity, entities, xmlns, strict: true });
   // Each tree of a fragment is written with the declarations that it inherited.
   if (fragment && options.inScopeNamespaces) checkSame('What was written is not equal', true, again.equals(buffer));
   else checkSame('What was written reads differently', infosetOf(buffer), infosetOf(again));

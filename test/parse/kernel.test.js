@@ -2,6 +2,7 @@ import { execFileSync } from 'node:child_process';
 import fc from 'fast-check';
 import { parse, parseStream, XmlError } from '../../src/index.js';
 import { Content } from '../../src/parse/grammar/content.js';
+import { Host } from '../../src/parse/kernel/host.js';
 import { Capacity } from '../../src/parse/kernel/layout.js';
 import { ROOT } from '../support/needs.js';
 
@@ -21,10 +22,10 @@ function expectAgreement(input, options) {
   expect(outcome(input, { ...options, engine: 'wasm' }) === outcome(input, { ...options, engine: 'js' })).toBe(true);
 }
 
-function handoversIn(xml) {
+function handoversIn(xml, options) {
   const spy = jest.spyOn(Content.prototype, 'token');
   try {
-    parse(xml, { engine: 'wasm' });
+    parse(xml, { ...options, engine: 'wasm' });
     return spy.mock.calls.length;
   } finally {
     spy.mockRestore();
@@ -34,8 +35,36 @@ function handoversIn(xml) {
 describe('the kernel', () => {
   test('reads the common tokens with no help, and hands over the rest', () => {
     const common = `<r xmlns="u" xmlns:p='v'>\r\n\t<p:é a = 'x"&lt;\t' p:b="日本"/>]]&#x1F600;<![CDATA[]]]]><!-- - --></r >`;
-    expect(handoversIn(common)).toBe(0);
+    for (const options of [{}, { fragment: true }, { locations: true }, { xmlns: false }])
+      expect(handoversIn(common, options)).toBe(0);
     expect(handoversIn('<r><?pi?></r>')).toBeGreaterThan(0);
+  });
+
+  test('keeps reading alone when each of 1,000 levels declares a prefix', () => {
+    const xml = times(1000, (i) => `<p${i}:e xmlns:p${i}="urn:${i}">`) + times(1000, (i) => `</p${999 - i}:e>`);
+    const spy = jest.spyOn(Host.prototype, 'describe');
+    const counts = [0, 1, 2].map(() => parse(xml, { engine: 'wasm' }) && spy.mock.calls.splice(0).length);
+    spy.mockRestore();
+    expect(counts[2]).toBe(0);
+  });
+
+  test('counts lines and columns as the TypeScript parser does, wherever a vector ends', () => {
+    const units = ['\n', '\r\n', '\r', 'é', '日', '😀', '\t', '\n\n'];
+    const xml = `<r>${times(4000, (i) => `${'x'.repeat(i % 19)}${units[i % 8]}${i % 3 ? '' : `<e a="${units[i % 7]}"\n/>`}`)}</r>`;
+    for (const text of [
+      xml,
+      `${xml}&`,
+      xml.slice(0, -1),
+      `<r>${'\n<e/>'.repeat(20_000)}${'<e/>'.repeat(600_000 / 4)}</r>`,
+    ])
+      expectAgreement(text, { locations: true });
+  });
+
+  test('gives equal names one object in a small message, whatever was parsed before', () => {
+    for (let i = 0; i < 40; i++) {
+      const xml = `<n n="">${times(500, (j) => `<e${i}.${j}/>`)}<a n="" xmlns="u"><n/></a><n n=""/></n>`;
+      expectAgreement(xml);
+    }
   });
 
   test.each([
