@@ -1,3 +1,4 @@
+import { jobs } from './command.mjs';
 import { extremes } from './extremes.mjs';
 import { memoryJob, soak } from './memory.mjs';
 import { cold, workers } from './process.mjs';
@@ -9,7 +10,19 @@ import { STORED_JOBS } from './stored.mjs';
  * In the order of the report. A job names the `contenders` to be timed on the workloads, if any, and its
  * `report(run)` gives a `caption`, a `table`, its `bars` and its `losses`.
  */
-export const JOBS = [...SPEED_JOBS, ...STORED_JOBS, memoryJob(), first, split, workers, growth, extremes, cold, soak];
+export const JOBS = [
+  ...SPEED_JOBS,
+  ...STORED_JOBS,
+  memoryJob(),
+  first,
+  split,
+  jobs,
+  workers,
+  growth,
+  extremes,
+  cold,
+  soak,
+];
 
 const STEADY_SPEEDS = ['parse', 'js', 'push', 'pull', 'object', 'write', 'binary'];
 

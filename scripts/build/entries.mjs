@@ -14,4 +14,5 @@ export const ENTRIES = {
 /** The files of the command, which only Node runs. */
 export const COMMANDS = {
   cli: 'cli/main',
+  'cli-worker': 'cli/jobs/worker',
 };

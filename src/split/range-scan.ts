@@ -1,5 +1,5 @@
 import type { Path } from '../path/compile.js';
-import { Wanted } from '../path/finder.js';
+import { type Finder, Wanted } from '../path/finder.js';
 import type { Breakage } from './broken/survey.js';
 import type { Chunk } from './places/tape.js';
 import type { Steps } from './pull.js';
@@ -50,6 +50,8 @@ export function boundsOf(range: RecordRange): Bounds & RangeContext {
 
 /** Gathers the matches of a pass into ranges. Each `Step.Match` is a range, which `take` gives. */
 export class RangeScan implements Steps {
+  /** Hears of each match, and where its range starts. */
+  onMatch: ((finder: Finder, start: number) => void) | undefined = undefined;
   readonly #splitter: Splitter;
   readonly #size: number;
   readonly #path: Path;
@@ -136,6 +138,7 @@ export class RangeScan implements Steps {
     this.#open ??= { checkpoint: stretch.matchCheckpoint(index), broken: [], end: start, records: 0 };
     this.#open.end = stretch.measure(index)[1];
     this.#open.records++;
+    this.onMatch?.(stretch.finder, this.#open.checkpoint.offset);
   }
 
   #addBroken(): void {

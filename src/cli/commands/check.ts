@@ -3,6 +3,7 @@ import { compilePath } from '../../path/compile.js';
 import { Wanted } from '../../path/finder.js';
 import { Cursor, Event } from '../../store/format/cursor.js';
 import { deliver } from '../../store/format/replay.js';
+import { addConcatenatedFlag } from '../flags/dumps.js';
 import type { ParserFlags } from '../flags/parser.js';
 import { forEachInput, type Input, inputsOf } from '../input/input.js';
 import { FILE_HELP, type Subcommand } from './subcommand.js';
@@ -17,9 +18,9 @@ function readThrough(buffer: StreamBuffer): void {
   }
 }
 
-async function checkInput(input: Input): Promise<void> {
+async function checkInput(input: Input, { concatenated }: ParserFlags): Promise<void> {
   if (input.isStored) readThrough(await input.load());
-  else await input.find({ path: compilePath('/*'), wanted: Wanted.Tags }, () => {});
+  else await input.find({ path: compilePath('/*'), wanted: Wanted.Tags, concatenated }, () => {});
 }
 
 export const check: Subcommand = {
@@ -35,7 +36,8 @@ export const check: Subcommand = {
   ],
   define(command) {
     command.argument('[file...]', FILE_HELP).action(async (files: string[], flags: ParserFlags) => {
-      await forEachInput(inputsOf(files), flags, checkInput);
+      await forEachInput(inputsOf(files), flags, (input) => checkInput(input, flags));
     });
+    addConcatenatedFlag(command);
   },
 };

@@ -4,14 +4,17 @@ import type { Path } from '../../path/compile.js';
 import { Wanted } from '../../path/finder.js';
 import { resultOf } from '../../path/query.js';
 import { Exit, Failure } from '../failure.js';
-import { addCanonicalFlags, addJsonFlags, addXmlFlags, pathOf } from '../flags/format.js';
+import { addDumpFlags, type DumpFlags, searchOf } from '../flags/dumps.js';
+import { addCanonicalFlags, addJsonFlags, addXmlFlags } from '../flags/format.js';
 import type { ParserFlags } from '../flags/parser.js';
 import { forEachInput, type Input, inputsOf } from '../input/input.js';
+import { Pool } from '../jobs/pool.js';
 import { type MatchFlags, MatchPrinter } from '../output/matches.js';
 import { stdout } from '../output/output.js';
+import { BrokenRecords } from '../records/broken-records.js';
 import { FILE_HELP, type Subcommand } from './subcommand.js';
 
-interface SelectFlags extends ParserFlags, MatchFlags {}
+interface SelectFlags extends ParserFlags, MatchFlags, DumpFlags {}
 
 const FORMATS = ['json', 'canonical', 'exclusive', 'indent', 'declaration', 'inherited'];
 
@@ -21,16 +24,31 @@ async function evaluate(input: Input, path: Path, printer: MatchPrinter): Promis
 }
 
 async function run(pathText: string, files: string[], flags: SelectFlags): Promise<void> {
-  const path = pathOf(pathText, flags);
+  // A record counts only once it is known to be whole.
+  const wanted = flags.count && flags.broken === undefined ? Wanted.Tags : Wanted.Elements;
+  const search = searchOf(pathText, wanted, flags);
+  const { path } = search;
   if (flags.count && path.type !== 'nodes') {
     throw new Failure(Exit.BadUsage, `--count counts nodes, and this path gives a ${path.type}`);
   }
   const printer = new MatchPrinter(flags, stdout);
-  const search = { path, wanted: flags.count ? Wanted.Tags : Wanted.Elements };
-  const isComplete = await forEachInput(inputsOf(files), flags, (input) =>
-    path.isOnePass ? input.find(search, printer.visit) : evaluate(input, path, printer),
+  const broken = flags.broken === undefined ? undefined : new BrokenRecords(flags.broken);
+  const inputs = inputsOf(files);
+  // To count is to scan, which one thread must do anyway.
+  const jobs = flags.count || !path.isOnePass ? 1 : flags.jobs;
+  const isComplete = await Pool.during({ pathText, wanted, flags: { ...flags, jobs } }, (pool) =>
+    forEachInput(inputs, flags, (input) => {
+      broken?.watch(input);
+      if (!path.isOnePass) return evaluate(input, path, printer);
+      if (pool === undefined || input.isStored) return input.find(search, printer.visit);
+      return pool.spread(input, search, ({ output }) => {
+        stdout.write(output);
+        stdout.flush();
+      });
+    }),
   );
   if (isComplete && flags.count) stdout.write(`${printer.count}\n`);
+  broken?.summarize();
 }
 
 export const select: Subcommand = {
@@ -54,6 +72,7 @@ export const select: Subcommand = {
       .addOption(new Option('-c, --count', 'print only the number of matches').conflicts([...FORMATS, 'text']))
       .addOption(new Option('-t, --text', 'print the text of each match').conflicts(FORMATS))
       .action(run);
+    addDumpFlags(command);
     addXmlFlags(command, { hasSubtrees: true });
     addCanonicalFlags(command);
     addJsonFlags(command, 'write JSON Lines: one plain object for each match');

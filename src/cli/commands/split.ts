@@ -2,18 +2,21 @@ import { InvalidArgumentError, Option } from 'commander';
 import { isNcName } from '../../model/chars.js';
 import { Wanted } from '../../path/finder.js';
 import { Exit, Failure } from '../failure.js';
-import { addXmlFlags, pathOf } from '../flags/format.js';
+import { addDumpFlags, type DumpFlags, type Search, searchOf } from '../flags/dumps.js';
+import { addXmlFlags } from '../flags/format.js';
 import type { ParserFlags } from '../flags/parser.js';
 import { positiveInteger } from '../flags/values.js';
-import { forEachFile, inputsOf } from '../input/input.js';
+import { forEachInput, type Input, inputsOf, type Visit } from '../input/input.js';
+import { Pool } from '../jobs/pool.js';
+import type { Outcome } from '../jobs/protocol.js';
 import { counted, note } from '../output/messages.js';
+import { BrokenRecords } from '../records/broken-records.js';
 import { RecordFiles } from '../records/record-files.js';
 import { type RecordFlags, RecordWriter } from '../records/record-writer.js';
 import { FILE_HELP, type Subcommand } from './subcommand.js';
 
-interface SplitFlags extends ParserFlags, RecordFlags {
+interface SplitFlags extends ParserFlags, RecordFlags, DumpFlags {
   out: string;
-  keepAncestors?: boolean;
   force?: boolean;
   resume?: boolean;
 }
@@ -36,31 +39,55 @@ function filesFor({ out, batch = 1, force, resume, declaration, indent }: SplitF
   return new RecordFiles({ folder: out, batch, earlier, declaration, isIndented: Boolean(indent) });
 }
 
+function addAll(files: RecordFiles, { output, records }: Outcome): void {
+  let at = 0;
+  for (const { setting, doctype, length } of records) {
+    const xml = output.subarray(at, at + length);
+    files.add(setting, () => ({ xml, doctype }));
+    at += length;
+  }
+}
+
+async function writeRecords(
+  input: Input,
+  search: Search,
+  files: RecordFiles,
+  flags: SplitFlags,
+  pool?: Pool,
+): Promise<void> {
+  const writer = new RecordWriter(flags);
+  const visit: Visit = (cursor, finder) =>
+    files.add(writer.settingOf(cursor, finder), () => writer.textOf(cursor, finder));
+  let isWhole = false;
+  try {
+    if (pool === undefined || input.isStored) await input.find(search, visit);
+    else await pool.spread(input, search, (outcome) => addAll(files, outcome));
+    isWhole = true;
+  } finally {
+    files.finish(isWhole);
+  }
+}
+
 async function run(pathText: string, file: string | undefined, flags: SplitFlags): Promise<void> {
   if (flags.wrapper !== undefined && flags.batch === undefined) {
     throw new Failure(Exit.BadUsage, '--wrapper needs --batch');
   }
-  const path = pathOf(pathText, flags).ofElements().streamable();
-  const search = { path, wanted: Wanted.Records, keepsAncestors: flags.keepAncestors };
-  let written: RecordFiles | undefined;
-  await forEachFile(inputsOf([file]), flags, async (_file, read) => {
-    const files = filesFor(flags);
-    const writer = new RecordWriter(flags);
-    await read(async (input) => {
+  const search = searchOf(pathText, Wanted.Records, flags);
+  search.path.ofElements().streamable();
+  const inputs = inputsOf([file]);
+  const files = filesFor(flags);
+  const broken = flags.broken === undefined ? undefined : new BrokenRecords(flags.broken);
+  let hasBegun = false;
+  await Pool.during({ pathText, wanted: Wanted.Records, flags }, (pool) =>
+    forEachInput(inputs, flags, (input) => {
       files.createFolder();
-      written = files;
-      let isWhole = false;
-      try {
-        await input.find(search, (cursor, finder) =>
-          files.add(writer.settingOf(cursor, finder), () => writer.textOf(cursor, finder)),
-        );
-        isWhole = true;
-      } finally {
-        files.finish(isWhole);
-      }
-    });
-  });
-  if (written !== undefined && !flags.quiet) summarize(written, flags.out);
+      hasBegun = true;
+      broken?.watch(input);
+      return writeRecords(input, search, files, flags, pool);
+    }),
+  );
+  if (hasBegun && !flags.quiet) summarize(files, flags.out);
+  broken?.summarize();
 }
 
 export const split: Subcommand = {
@@ -85,6 +112,7 @@ export const split: Subcommand = {
       .option('-f, --force', 'overwrite files that exist')
       .addOption(new Option('--resume', 'go on after the files of a run that was interrupted').conflicts('force'))
       .action(run);
+    addDumpFlags(command);
     addXmlFlags(command, { hasSubtrees: true });
   },
 };

@@ -25,7 +25,8 @@ export interface ParserFlags {
   engine?: ParseOptions['engine'];
   member?: string;
   quiet?: boolean;
-  /** Only `pack` has this one. */
+  /** Only some subcommands have these. */
+  concatenated?: boolean;
   locations?: boolean;
 }
 

@@ -4,15 +4,16 @@ import { fromBinary, rangeOf, type StreamBuffer } from '../../buffer/stream-buff
 import { concatBytes } from '../../model/bytes.js';
 import { XmlError } from '../../model/error.js';
 import { limitMessage, resolveLimits } from '../../model/limits.js';
-import { type ParseOptions, settingsOf } from '../../parse/options.js';
+import { SourceReader } from '../../parse/input/source.js';
+import { type ParseOptions, Settings } from '../../parse/options.js';
 import { parseStream } from '../../parse/parse.js';
-import type { Path } from '../../path/compile.js';
-import { Finder, type Wanted } from '../../path/finder.js';
-import { Splitter, Step } from '../../split/splitter.js';
+import { Finder } from '../../path/finder.js';
+import { type BrokenRecord, Splitter, Step } from '../../split/splitter.js';
 import { Cursor } from '../../store/format/cursor.js';
 import { ClosedPipe, Exit, Failure } from '../failure.js';
+import type { Search } from '../flags/dumps.js';
 import { type ParserFlags, parseOptionsOf } from '../flags/parser.js';
-import { MAX_SHOWN, note, report, warn } from '../output/messages.js';
+import { report, Warnings } from '../output/messages.js';
 import { stdout } from '../output/output.js';
 import { progress } from '../output/progress.js';
 import { ByteSource, type Content } from './byte-source.js';
@@ -22,15 +23,8 @@ import { mayBeIn } from './sniff.js';
 /** Signals are heard only in a pause, and a stored buffer has no reads to make any. */
 const MATCHES_BETWEEN_PAUSES = 256;
 
-/** What is looked for in one pass. */
-export interface Search {
-  readonly path: Path;
-  readonly wanted: Wanted;
-  readonly keepsAncestors?: boolean;
-}
-
 /** Takes a match, whose start tag is at the cursor. */
-type Visit = (cursor: Cursor, finder: Finder) => void;
+export type Visit = (cursor: Cursor, finder: Finder) => void;
 
 /** One open input, XML or a stored buffer. It can be read once. */
 export class Input {
@@ -39,16 +33,19 @@ export class Input {
   readonly isStored: boolean;
   /** The bytes read so far, after decompression. */
   size = 0;
+  onBrokenRecord: ((record: BrokenRecord) => void) | undefined = undefined;
   readonly #bytes: Bytes;
-  readonly #chunks: AsyncIterable<Uint8Array>;
+  readonly chunks: AsyncIterable<Uint8Array>;
   readonly #options: ParseOptions;
+  readonly #warnings: Warnings;
 
-  constructor(file: string, { isStored, bytes }: Content, options: ParseOptions) {
+  constructor(file: string, { isStored, bytes }: Content, options: ParseOptions, warnings: Warnings) {
     this.file = file;
+    this.#warnings = warnings;
     this.isStored = isStored;
     this.#bytes = bytes;
-    this.#chunks = this.#counted(bytes);
-    this.#options = options;
+    this.chunks = this.#counted(bytes);
+    this.#options = { ...options, onWarning: warnings.listener };
   }
 
   /** Whether it may be XML in the encoding of this label. */
@@ -58,10 +55,10 @@ export class Input {
 
   /** All of it, as one buffer. `changed` goes before the flags. */
   async load(changed?: ParseOptions): Promise<StreamBuffer> {
-    if (!this.isStored) return parseStream(this.#chunks, { ...this.#options, ...changed });
+    if (!this.isStored) return parseStream(this.chunks, { ...this.#options, ...changed });
     const limits = resolveLimits(this.#options.limits);
     const parts: Uint8Array[] = [];
-    for await (const chunk of this.#chunks) {
+    for await (const chunk of this.chunks) {
       parts.push(chunk);
       if (this.size <= limits.bufferBytes) continue;
       throw new XmlError('limit-exceeded', limitMessage('The size in bytes of the buffer', limits, 'bufferBytes'));
@@ -70,37 +67,42 @@ export class Input {
   }
 
   /** Visits each match as soon as it has been read. XML is streamed, and matches before a fault are still visited. */
-  async find({ path, wanted, keepsAncestors }: Search, visit: Visit): Promise<void> {
-    if (!this.isStored) return this.#stream({ path, wanted, keepsAncestors }, visit);
+  async find(search: Search, visit: Visit): Promise<void> {
+    if (!this.isStored) return this.#stream(search, visit);
     const buffer = await this.load();
     const cursor = new Cursor(rangeOf(buffer));
-    const finder = new Finder(path, !buffer.isFragment, wanted, keepsAncestors);
+    const finder = new Finder(search.path, !buffer.isFragment, search.wanted, search.ancestors);
     for (let count = 1; finder.next(cursor); count++) {
       visit(cursor, finder);
       if (count % MATCHES_BETWEEN_PAUSES === 0) await setImmediate();
     }
   }
 
-  async #stream({ path, wanted, keepsAncestors }: Search, visit: Visit): Promise<void> {
-    const splitter = new Splitter({ path, wanted, ancestors: keepsAncestors, settings: settingsOf(this.#options) });
-    const drain = (): void => {
-      try {
-        for (let step = splitter.next(); step !== Step.Hungry && step !== Step.End; step = splitter.next()) {
-          if (step === Step.Match) visit(splitter.cursor, splitter.finder);
-        }
-      } finally {
-        stdout.flush();
-      }
-    };
+  /** The parser's settings for a pass. */
+  settings({ mends }: Search): Settings {
+    const settings = new Settings(this.#options);
+    // Around a broken record some input is parsed twice, and only a whole warning shows that it is a repeat.
+    if (!mends) settings.wantsWarning = this.#warnings.wantsNext;
+    return settings;
+  }
+
+  async #stream(search: Search, visit: Visit): Promise<void> {
+    const splitter = new Splitter({ ...search, settings: this.settings(search) });
+    const reader = new SourceReader(this.chunks, undefined);
     try {
-      for await (const chunk of this.#chunks) {
-        splitter.write(chunk);
-        drain();
+      for (let step = splitter.next(); step !== Step.End; step = splitter.next()) {
+        if (step === Step.Match) visit(splitter.cursor, splitter.finder);
+        else if (step === Step.Broken) this.onBrokenRecord?.(splitter.broken);
+        else if (step === Step.Hungry) {
+          stdout.flush();
+          const slice = await reader.read();
+          if (slice === undefined) splitter.end();
+          else splitter.write(slice);
+        } else if (reader.pacer.isDue) await reader.pacer.pause();
       }
-      splitter.end();
-      drain();
     } finally {
       splitter.close();
+      stdout.flush();
     }
   }
 
@@ -132,26 +134,24 @@ type Use = (input: Input) => Promise<void>;
 async function readInput(file: string, options: ParseOptions, flags: ParserFlags, use: Use): Promise<void> {
   const name = nameOf(file);
   const source = new ByteSource();
-  let warnings = 0;
-  const onWarning = (warning: XmlError): void => {
-    if (!flags.quiet && ++warnings <= MAX_SHOWN) warn(name, warning);
-  };
+  const warnings = new Warnings(name, flags.quiet === true);
   try {
     const content = await source.open(file, {
       member: flags.member,
+      concatenated: flags.concatenated,
       onRead: flags.quiet ? () => {} : (read, total) => progress.update(name, read, total),
       warn(warning) {
         if (flags.strict) throw warning;
-        onWarning(warning);
+        warnings.listener?.(warning);
       },
     });
-    await use(new Input(file, content, flags.quiet ? options : { ...options, onWarning }));
+    await use(new Input(file, content, options, warnings));
   } catch (error) {
     throw (error instanceof XmlError && (await source.damage())) || error;
   } finally {
     source.close();
     progress.clear();
-    if (warnings > MAX_SHOWN) note(`${name}: ${warnings - MAX_SHOWN} more warnings are not shown`);
+    warnings.summarize();
     stdout.flush();
   }
 }

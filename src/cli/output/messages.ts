@@ -45,8 +45,34 @@ export function note(message: string): void {
   say([`xmlbuf: ${printable(message)}`]);
 }
 
-export function warn(name: string, warning: XmlError): void {
-  say([`${placeOf(name, warning)}: warning: ${warning.reason}`]);
+/** Shows the first warnings of an input, and counts the rest. */
+export class Warnings {
+  /** None if they are not to be shown. */
+  readonly listener: ((warning: XmlError) => void) | undefined;
+  readonly #name: string;
+  #shown = 0;
+  #hidden = 0;
+
+  constructor(name: string, isQuiet: boolean) {
+    this.#name = name;
+    this.listener = isQuiet ? undefined : (warning) => this.#show(warning);
+  }
+
+  /** Counts a warning that would not be shown, so that it need not be built. */
+  readonly wantsNext = (): boolean => {
+    if (this.#shown === MAX_SHOWN) this.#hidden++;
+    return this.#shown < MAX_SHOWN;
+  };
+
+  summarize(): void {
+    if (this.#hidden > 0) note(`${this.#name}: ${this.#hidden} more warnings are not shown`);
+  }
+
+  #show(warning: XmlError): void {
+    if (!this.wantsNext()) return;
+    this.#shown++;
+    say([`${placeOf(this.#name, warning)}: warning: ${warning.reason}`]);
+  }
 }
 
 /** Tells of an error, met in the input `name` if there is one, and returns the exit code for it. */

@@ -1,7 +1,7 @@
 import { mkdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { XmlError } from '../../model/error.js';
 import { attempt, Exit } from '../failure.js';
+import { type Input, nameOf } from '../input/input.js';
 import { AtomicFile, exists } from '../output/atomic-file.js';
 import { counted, MAX_SHOWN, note, report } from '../output/messages.js';
 import { numbered } from './numbered.js';
@@ -16,12 +16,14 @@ export class BrokenRecords {
     this.#folder = folder;
   }
 
-  /** `name` is that of the input. */
-  save(name: string, error: XmlError, bytes: Uint8Array): void {
-    const path = this.#store(bytes);
-    if (++this.#count > MAX_SHOWN) return;
-    report(error, name);
-    note(`that record is saved as ${path}`);
+  /** Takes the broken records of an input. */
+  watch(input: Input): void {
+    input.onBrokenRecord = ({ error, bytes }) => {
+      const path = this.#store(bytes);
+      if (++this.#count > MAX_SHOWN) return;
+      report(error, nameOf(input.file));
+      note(`that record is saved as ${path}`);
+    };
   }
 
   /** Says how many there were, and makes the command fail if there were any. */

@@ -46,6 +46,13 @@ export interface RecordFlags extends FormatFlags {
   limit?: Partial<Limits>;
 }
 
+/** How many ancestors two records have in common. */
+export function sharedLength(some: readonly Ancestor[], others: readonly Ancestor[]): number {
+  let length = Math.min(some.length, others.length);
+  while (length > 0 && some[length - 1] !== others[length - 1]) length--;
+  return length;
+}
+
 function hasUnreadEntity(record: StreamBuffer, xml: Uint8Array): boolean {
   const bytes = Buffer.from(xml.buffer, xml.byteOffset, xml.length);
   if (!bytes.includes(0x26)) return false;
@@ -117,8 +124,7 @@ export class RecordWriter {
   /** Makes these the open elements, and says how many were open already. */
   #enter(ancestors: readonly Ancestor[], version: XmlVersion): number {
     const open = this.#open;
-    let shared = Math.min(open.length, ancestors.length);
-    while (shared > 0 && open[shared - 1] !== ancestors[shared - 1]) shared--;
+    const shared = sharedLength(open, ancestors);
     if (shared === open.length && shared === ancestors.length) return shared;
     if (shared === 0) this.#serializer = new Serializer((text) => this.#written.push(text), this.#write, version);
     const serializer = this.#serializer as Serializer;

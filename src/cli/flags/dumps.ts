@@ -1,0 +1,35 @@
+import { type Command, Option } from 'commander';
+import type { Wanted } from '../../path/finder.js';
+import type { Plan } from '../../split/stretch.js';
+import { type FormatFlags, pathOf } from './format.js';
+import { positiveInteger } from './values.js';
+
+/** The flags of the subcommands that go through an input in one pass. */
+export interface DumpFlags extends FormatFlags {
+  concatenated?: boolean;
+  broken?: string;
+  jobs?: number;
+  keepAncestors?: boolean;
+}
+
+/** What a pass looks for. */
+export type Search = Omit<Plan, 'settings'>;
+
+export function addConcatenatedFlag(command: Command): void {
+  command.addOption(new Option('--concatenated', 'read whole documents end to end').conflicts('fragment'));
+}
+
+export function addDumpFlags(command: Command): void {
+  addConcatenatedFlag(command);
+  command
+    .option('--broken <dir>', 'save ill-formed records in this folder, go on, and exit with 1')
+    .option('--jobs <n>', 'use up to this many worker threads; the output is the same', positiveInteger);
+}
+
+export function searchOf(pathText: string, wanted: Wanted, flags: DumpFlags): Search {
+  const { concatenated, broken, keepAncestors } = flags;
+  const path = pathOf(pathText, flags);
+  if (broken !== undefined) path.ofElements();
+  if (broken !== undefined || (concatenated && !path.isOnePass)) path.streamable();
+  return { path, wanted, concatenated, mends: broken !== undefined, ancestors: keepAncestors };
+}
