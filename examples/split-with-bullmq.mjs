@@ -58,6 +58,6 @@ const connect = () => new Redis(url, { maxRetriesPerRequest: null });
 if (role === 'plan' && args.length >= 2) await plan(connect(), ...args);
 else if (role === 'work' && url !== undefined) work(connect(), ...args);
 else {
-  console.error('usage: split-with-bullmq.mjs plan REDIS_URL FILE PATH [BYTES] | work REDIS_URL [LOCK_MS]');
-  process.exitCode = 2;
+  console.log('usage: split-with-bullmq.mjs plan REDIS_URL FILE PATH [BYTES] | work REDIS_URL [LOCK_MS]');
+  if (role !== undefined) process.exitCode = 2;
 }

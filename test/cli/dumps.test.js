@@ -89,19 +89,19 @@ describe('--concatenated', () => {
 });
 
 describe('--jobs gives the same output, messages and exit code', () => {
-  const record = (i) => `<p:a n="${i}">${'&e; tea '.repeat(40)}<p:a/><!--<p:a>--></p:a>\n`;
-  const group = (g) => `<g>${Array.from({ length: 1500 }, (_, i) => record(1500 * g + i)).join('')}</g>`;
+  const record = (i) => `<p:a n="${i}">&e;${' tea'.repeat(1000)}<p:a/><!--<p:a>--></p:a>\n`;
+  const group = (g) => `<g>${Array.from({ length: 150 }, (_, i) => record(150 * g + i)).join('')}</g>`;
   const XML = `<!DOCTYPE r SYSTEM "r" [<!ENTITY e "é">]><r xmlns:p="urn:p">${[0, 1, 2, 3, 4].map(group).join('')}</r>`;
   const folder = folderWith({
     'good.xml': XML,
-    'bad.xml.gz': gzipSync(XML.replace('"4000">', '"4000">&unread;').replace('"5000">', '"5000">< ').slice(0, -900)),
+    'bad.xml.gz': gzipSync(XML.replace('"400">', '"400">&unread;').replace('"500">', '"500">< ').slice(0, -900)),
   });
 
   test.each([
-    ['--json //a good.xml', 0, 15_000],
-    ['//g[4]/a[2]/@n|//a[@n>7000]/@n good.xml', 0, 500],
-    ['-t /r/g/a bad.xml.gz good.xml', 1, 12_500],
-    ['--canonical /r/g/a bad.xml.gz', 1, 4000],
+    ['--json //a good.xml', 0, 1500],
+    ['//g[4]/a[2]/@n|//a[@n>700]/@n good.xml', 0, 50],
+    ['-t /r/g/a bad.xml.gz good.xml', 1, 1250],
+    ['--canonical /r/g/a bad.xml.gz', 1, 400],
   ])('select %s', (line, status, lines) => {
     const [one, two] = [1, 2].map((jobs) => folder.run(`select ${line} --jobs ${jobs}`));
     expect([one.status, one.stdout.split('\n').length - 1]).toEqual([status, lines]);
@@ -111,7 +111,7 @@ describe('--jobs gives the same output, messages and exit code', () => {
   test('split, with ancestors, a broken record and an end that is cut off', () => {
     const [one, two] = [1, 2].map((jobs) => {
       const own = folderWith();
-      const line = `split //a -o out --batch 2000 --keep-ancestors --broken bad --jobs ${jobs}`;
+      const line = `split //a -o out --batch 200 --keep-ancestors --broken bad --jobs ${jobs}`;
       const { status, stderr } = own.run(line, readFileSync(folder.path('bad.xml.gz')));
       return { status, stderr, files: contents(own, 'out'), broken: contents(own, 'bad') };
     });
