@@ -2,7 +2,8 @@ import { referenceAt } from '../events/checks.js';
 import { OutputScope } from '../events/output-scope.js';
 import { type Attributes, attributesOf, listAttributes } from '../model/attributes.js';
 import type { XmlVersion } from '../model/chars.js';
-import { type InheritedAttributes, resolveUri } from '../model/context/inherited.js';
+import type { InheritedAttributes } from '../model/context/inherited.js';
+import { resolveUri } from '../model/context/uri.js';
 import { NamespaceScope } from '../model/context/scope.js';
 import type { Doctype } from '../model/doctype.js';
 import type { TextEncoding } from '../model/encoding/encoder.js';
@@ -33,13 +34,13 @@ export const WRITE_OPTIONS: OptionNames<WriteOptions> = {
   inheritedAttributes: true,
 };
 
-function withInherited(attributes: Attributes, { values, base }: InheritedAttributes): Attributes {
+function withInherited(attributes: Attributes, { lang, space, base }: InheritedAttributes): Attributes {
   const list = listAttributes(attributes).map((attribute) =>
     attribute.name.qname === 'xml:base'
       ? { name: attribute.name, value: resolveUri(attribute.value, base) }
       : attribute,
   );
-  for (const [local, value] of Object.entries({ base, lang: values.lang, space: values.space })) {
+  for (const [local, value] of Object.entries({ base, lang, space })) {
     if (value !== undefined && attributes.get(local, XML_NAMESPACE) === undefined) {
       list.push({ name: qname(`xml:${local}`), value });
     }

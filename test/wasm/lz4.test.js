@@ -1,6 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import lz4js from 'lz4js';
 import { pack, unpack } from '../../src/store/compact/packing.js';
@@ -10,7 +9,7 @@ import { lz4Kernel } from '../../src/wasm/lz4/lz4.js';
 import { Lz4Twin } from '../../src/wasm/lz4/twin.js';
 import { bytesFor, checkCodecs, compressWith, expandWith } from '../fuzz/codec.cjs';
 import { Random } from '../fuzz/random.cjs';
-import { describeWith, hasCommand } from '../support/needs.js';
+import { describeWith, hasCommand, ROOT } from '../support/needs.js';
 
 const codecs = [lz4Kernel(), new Lz4Twin()];
 const samples = (count) => Array.from({ length: count }, (_, seed) => bytesFor(Random.seeded(seed), 1 << 16));
@@ -85,13 +84,12 @@ describeWith('the lz4 program', hasCommand('lz4'))('the reference implementation
     expect(compressed).toBeGreaterThan(4);
   });
 
-  test('expands tables with our dictionary', () => {
-    const folder = mkdtempSync(join(tmpdir(), 'lz4-'));
+  test('expands tables with the published dictionary', () => {
+    const file = join(ROOT, 'fixtures', 'stored', 'tables-v2.dictionary');
     const json = '{"version":"1.0","uris":["http://www.w3.org/2001/XMLSchema-instance",""]}';
     const packed = pack(Buffer.from(json), tablesDictionary()).subarray(2);
-    writeFileSync(join(folder, 'dictionary'), tablesDictionary());
-    const output = execFileSync('lz4', ['-dc', '-D', join(folder, 'dictionary')], { input: frameOf([packed]) });
-    rmSync(folder, { recursive: true });
+    const output = execFileSync('lz4', ['-dc', '-D', file], { input: frameOf([packed]) });
+    expect(readFileSync(file).equals(tablesDictionary())).toBe(true);
     expect([String(output), packed.length < json.length / 2]).toEqual([json, true]);
   });
 });

@@ -1,7 +1,7 @@
 import { readFileSync, realpathSync, statSync } from 'node:fs';
 import { isAbsolute, join, relative, sep } from 'node:path';
 import { unescape as percentDecode } from 'node:querystring';
-import { resolveUri } from '../../model/context/inherited.js';
+import { resolveUri } from '../../model/context/uri.js';
 import { clip } from '../../model/error.js';
 import type { EntityRequest } from '../../parse/options.js';
 import { attempt, Exit, Failure } from '../failure.js';

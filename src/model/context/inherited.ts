@@ -2,8 +2,6 @@ import { ownString, sizeOfString } from '../chars.js';
 import { Layer } from './layer.js';
 import { Uri } from './uri.js';
 
-export { resolveUri } from './uri.js';
-
 /** An element's own `xml:` attributes, as pairs of local name and value. */
 export type XmlAttributes = readonly (readonly [string, string])[];
 
