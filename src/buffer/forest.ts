@@ -1,4 +1,5 @@
 import { isBlank } from '../model/chars.js';
+import type { Layer } from '../model/context/layer.js';
 import { NamespaceScope } from '../model/context/scope.js';
 import { XmlError } from '../model/error.js';
 import { TextFlags } from '../model/receiver.js';
@@ -18,9 +19,9 @@ export function* topLevelElements(range: Range): Generator<Cursor, void> {
 
 /** The bindings that every top-level element inherited. */
 export function commonBindings(range: Range): Readonly<Record<string, string>> {
-  const contexts = new Set<NamespaceScope>();
-  for (const cursor of topLevelElements(range)) contexts.add(cursor.scope.outer);
-  const [first = range.context, ...others] = contexts;
+  const contexts = new Map<Layer, NamespaceScope>();
+  for (const { scope } of topLevelElements(range)) contexts.set(scope.outer.layer, scope.outer);
+  const [first = range.context, ...others] = contexts.values();
   if (others.length === 0) return first.bindings;
   const common = first.all().filter(({ prefix, uri }) => others.every((other) => other.resolve(prefix) === uri));
   return NamespaceScope.EMPTY.child(common).bindings;

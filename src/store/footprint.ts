@@ -1,7 +1,7 @@
 import { sizeOfString } from '../model/chars.js';
 import { NamespaceScope } from '../model/context/scope.js';
 import type { QName } from '../model/name.js';
-import { Block, type Range } from './store.js';
+import { Block, type Range, type Store, wholeOf } from './store.js';
 
 // What V8 on a 64-bit machine spends on the objects around the bytes.
 /** The public object, its range, its store and the document's information. */
@@ -32,7 +32,7 @@ function sizeOfName({ qname, local, prefix }: QName): number {
   return NAME_BYTES + sizeOfString(qname) + (local === qname ? 0 : sizeOfString(local) + sizeOfString(prefix));
 }
 
-function tablesOf({ store }: Range): Set<readonly QName[]> {
+function tablesOf(store: Store): Set<readonly QName[]> {
   const tables = new Set<readonly QName[]>();
   for (let block: Block | undefined = store.first; block !== undefined; block = block.next) tables.add(block.names);
   return tables;
@@ -70,7 +70,7 @@ function ownFootprintOf(range: Range): Footprint {
       hold(bytes);
     }
   }
-  for (const table of tablesOf(range)) footprint.names += ARRAY_BYTES + SLOT_BYTES * table.length;
+  for (const table of tablesOf(store)) footprint.names += ARRAY_BYTES + SLOT_BYTES * table.length;
   const { document, systemId } = store;
   footprint.overhead +=
     sizeOfString(systemId) + Math.max(0, backing - footprint.structure - footprint.content - footprint.binary);
@@ -78,17 +78,31 @@ function ownFootprintOf(range: Range): Footprint {
   return footprint;
 }
 
-/** What keeping the range keeps alive, if nothing else does. */
-export function footprintOf(range: Range): Footprint {
-  const footprint = ownFootprintOf(range);
+/** For large stores, so that asking each of their marks does not go through them again. A builder's may still grow. */
+const known = new WeakMap<Store, { footprint: Footprint; last: Block }>();
+const LARGE = 256;
+
+function footprintOfStore(store: Store): Footprint {
+  const before = known.get(store);
+  if (before !== undefined && before.last.next === undefined) return before.footprint;
+  const footprint = ownFootprintOf(wholeOf(store));
   const uris = new Set<string>();
-  for (const table of tablesOf(range)) {
+  for (const table of tablesOf(store)) {
     for (const name of table) {
       footprint.names += sizeOfName(name) + (uris.has(name.uri) ? 0 : sizeOfString(name.uri));
       uris.add(name.uri);
     }
   }
+  let last = store.first;
+  while (last.next !== undefined) last = last.next;
+  if (footprint.blocks + last.names.length > LARGE) known.set(store, { footprint, last });
   return footprint;
+}
+
+/** What keeping the range keeps alive, if nothing else does. */
+export function footprintOf({ store, context }: Range): Footprint {
+  const footprint = footprintOfStore(store);
+  return { ...footprint, names: footprint.names + context.size(new Set()) };
 }
 
 export function totalOf({ structure, content, names, binary, overhead }: Footprint): number {
@@ -117,7 +131,7 @@ export class SharedNames {
   }
 
   #countAll(range: Range, change: 1 | -1): void {
-    for (const table of tablesOf(range)) {
+    for (const table of tablesOf(range.store)) {
       for (const name of table) {
         if (!this.#count(name, change)) continue;
         this.bytes += change * (ENTRY_BYTES + sizeOfName(name));

@@ -133,7 +133,7 @@ export class Recorder implements Receiver {
 
   endElement(): void {
     const start = this.#beginEvent();
-    this.encoder.endElement(undefined, start);
+    this.encoder.endElement(false, start);
     this.#output.leave();
     this.#innermost = this.#innermost?.parent;
     this.depth--;

@@ -60,7 +60,7 @@ export class InheritedAttributes {
     const changes: string[] = [];
     let bases = this.bases;
     for (const [local, value] of own) {
-      if (local !== 'base' && this.layer.get(local) === value) continue;
+      if ((local === 'lang' || local === 'space') && this.layer.get(local) === value) continue;
       const kept = ownString(value);
       changes.push(local, kept);
       if (local === 'base') bases = new Base(kept, bases);

@@ -12,7 +12,7 @@ const LONG_WALK = 16;
 const MAX_ANSWERS = 64;
 /** Above this many keys and values, a lookup goes through a map. */
 const SCAN_LIMIT = 32;
-const LAYER_BYTES = 136;
+const LAYER_BYTES = 144;
 
 function weightOf(entries: Entries): number {
   let weight = 0;
@@ -33,6 +33,7 @@ export class Layer {
   readonly #weight: number;
   /** The weight beyond which a descendant is merged. */
   readonly #budget: number;
+  #bytes = 0;
   #index: Map<string, string | undefined> | undefined;
   #answers: Map<string, string | undefined> | undefined;
 
@@ -97,8 +98,8 @@ export class Layer {
       layer = layer.parent
     ) {
       seen.add(layer);
-      size += LAYER_BYTES;
-      for (const text of layer.own) size += 8 + sizeOfString(text);
+      layer.#bytes ||= layer.own.reduce((sum, text) => sum + 8 + sizeOfString(text), LAYER_BYTES);
+      size += layer.#bytes;
     }
     return size;
   }

@@ -1,8 +1,9 @@
 import type { NamespaceScope } from '../../model/context/scope.js';
 import { clip } from '../../model/error.js';
 import type { QName } from '../../model/name.js';
-import type { Encoder } from '../../store/format/encoder.js';
-import { Op, TextBit } from '../../store/format/opcodes.js';
+import { TextFlags } from '../../model/receiver.js';
+import type { Encoder, StringEvent } from '../../store/format/encoder.js';
+import { indentEnd, indentOp } from '../../store/format/indentation.js';
 import type { InputDecoder } from '../encoding/input-decoder.js';
 import { Fault } from '../errors/fault.js';
 import type { Counter } from '../errors/position.js';
@@ -12,7 +13,6 @@ import type { Settings } from '../options.js';
 import { Ascii } from './ascii.js';
 import { Bindings } from './bindings.js';
 import { Entities, type Expansion } from './entities.js';
-import { indentEnd, indentOp } from './indentation.js';
 import { OpenElement } from './open-element.js';
 import { Pieces, pieceBytes, type Unfinished } from './pieces.js';
 import { Place } from './plain-chars.js';
@@ -107,7 +107,7 @@ export class Content {
     const isLocated = this.commit(at);
     tag.write();
     if (tag.isEmpty) {
-      this.#end(Op.EndEmpty, at, symbol, mark);
+      this.#end(true, at, symbol, mark);
       return;
     }
     this.sibling = undefined;
@@ -148,7 +148,7 @@ export class Content {
   leaveEntity(): void {
     const { depth, entity } = this.entities.current as Expansion;
     if (this.depth !== depth) throw this.unclosed('unbalanced-entity', 'The text');
-    this.#entityEvent(Op.EndEntity, entity.name, 0);
+    this.#entityEvent('endEntity', entity.name, 0);
     this.entities.leave();
   }
 
@@ -165,7 +165,7 @@ export class Content {
     if (!this.#hasLocations && this.scanner.warnings === undefined) return false;
     const { line, column } = this.reporter.locate(this.#placeOf(at), this.open);
     this.reportWarnings();
-    if (this.#hasLocations) this.encoder.record(Op.Location, line, column);
+    if (this.#hasLocations) this.encoder.location(line, column);
     this.#line = line;
     this.#column = column;
     return true;
@@ -224,16 +224,16 @@ export class Content {
         at,
       );
     }
-    this.#end(Op.End, at, open.symbol, open.bindingsMark);
+    this.#end(false, at, open.symbol, open.bindingsMark);
     this.open = open.parent;
   }
 
-  #end(op: Op.End | Op.EndEmpty, at: number, symbol: NameSymbol, bindingsMark: number): void {
+  #end(isEmpty: boolean, at: number, symbol: NameSymbol, bindingsMark: number): void {
     const { encoder } = this;
     const eventStart = encoder.structureLength;
-    if (op === Op.End) this.commit(at);
-    else if (this.#hasLocations) encoder.record(Op.Location, this.#line, this.#column);
-    encoder.endElement(op, eventStart);
+    if (!isEmpty) this.commit(at);
+    else if (this.#hasLocations) encoder.location(this.#line, this.#column);
+    encoder.endElement(isEmpty, eventStart);
     this.bindings.unwind(bindingsMark);
     this.sibling = symbol;
   }
@@ -251,7 +251,7 @@ export class Content {
     if (isInPieces && scanner.pos >= at + pieceBytes(this.pieces)) this.continuePieces();
     if (encoder.chars > start) {
       this.commit(at);
-      encoder.text(encoder.chars - start, isIgnorable ? TextBit.Ignorable : 0);
+      encoder.text(encoder.chars - start, isIgnorable ? TextFlags.IGNORABLE : 0);
     } else if (reference !== undefined) {
       this.#reference(reference);
     } else {
@@ -314,7 +314,7 @@ export class Content {
     scanner.pieceEnd = -1;
     this.unfinished = values.isUnfinished ? { place, description: this.describeToken(at) as string } : undefined;
     this.commit(at);
-    if (place === Place.Cdata) encoder.text(length, TextBit.Cdata);
+    if (place === Place.Cdata) encoder.text(length, TextFlags.CDATA);
     else if (place === Place.Comment) encoder.string('comment', length);
     else encoder.instruction(targetLength, length);
   }
@@ -327,15 +327,15 @@ export class Content {
     const content = entity === undefined ? null : entities.contentOf(entity, at);
     if (entity === undefined || content === null) {
       this.values.warnOfSkipped(reference, at);
-      this.#entityEvent(Op.SkippedEntity, name, at);
+      this.#entityEvent('skippedEntity', name, at);
     } else {
       entities.enter(entity, content, at, this.depth);
-      this.#entityEvent(Op.StartEntity, name, at);
+      this.#entityEvent('startEntity', name, at);
     }
   }
 
-  #entityEvent(op: Op, name: string, at: number): void {
+  #entityEvent(event: StringEvent, name: string, at: number): void {
     this.commit(at);
-    this.encoder.record(op, this.encoder.putString(name));
+    this.encoder.string(event, this.encoder.putString(name));
   }
 }

@@ -1,10 +1,10 @@
 // The short cut of the TypeScript engine, where there is no kernel. Like the kernel it has no errors: each function
 // gives the index after its token, or -1 to leave the token to `Content`, which holds the rules.
-import { Op } from '../../store/format/opcodes.js';
+
+import { indentEnd, indentOp } from '../../store/format/indentation.js';
 import type { TokenListener } from '../input/token-listener.js';
 import { Ascii } from './ascii.js';
 import type { Content } from './content.js';
-import { indentEnd, indentOp } from './indentation.js';
 import type { OpenElement } from './open-element.js';
 import { CLASSES, copyPlain, IN_NAME, Place, SLACK } from './plain-chars.js';
 import { MAX_CACHED_LENGTH, type NameSymbol, SYMBOLS, symbolAt, Use } from './symbols.js';
@@ -55,7 +55,7 @@ function endTag(content: Content, bytes: Uint8Array, view: DataView, at: number,
   const end = at + 2 + symbol.length;
   if (end >= limit || bytes[end] !== Ascii.Greater || !symbol.standsAt(view, at + 2)) return -1;
   if (parent === undefined || symbol.hasInvalidBytes) return -1;
-  content.encoder.endElement(Op.End);
+  content.encoder.endElement();
   content.bindings.unwind(bindingsMark);
   content.sibling = symbol;
   content.open = parent;
@@ -109,7 +109,7 @@ function startTag(content: Content, bytes: Uint8Array, view: DataView, at: numbe
   if (id < 0 || (count > 0 && !resolveAttributes(content, count))) return -1;
   content.learn(element);
   encoder.startElement(id, count);
-  if (isEmpty) encoder.endElement(Op.EndEmpty);
+  if (isEmpty) encoder.endElement(true);
   else content.push(element, encoder.names.names[id], bindings.mark, at, false);
   content.sibling = isEmpty ? element : undefined;
   return pos + 1;

@@ -10,7 +10,6 @@ import {
   unsplitName,
   XMLNS_NAMESPACE,
 } from '../../model/name.js';
-import { Op } from '../../store/format/opcodes.js';
 import { declarationOf } from '../../store/names.js';
 import { encodeUtf8 } from '../../store/utf8.js';
 import { type AttributeDeclaration, type ElementDeclaration, normalizeByType } from '../dtd/dtd.js';
@@ -144,8 +143,8 @@ export class TagReader {
     let last = 0;
     for (const id of ids) {
       const place = this.#declaredAfter?.get(encoder.names.names[id].prefix) ?? last;
-      if (place !== last) encoder.record(Op.DeclareAfter, place);
-      encoder.record(Op.Declare, id);
+      if (place !== last) encoder.declareAfter(place);
+      encoder.declare(id);
       last = place;
     }
   }

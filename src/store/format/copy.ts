@@ -196,7 +196,7 @@ export class Copier extends RecordReader implements Position {
       encoder.op(op);
       this.offset++;
     } else if (op === Op.End || op === Op.EndEmpty) {
-      if (this.depth-- > 0) encoder.endElement(op, eventStart);
+      if (this.depth-- > 0) encoder.endElement(op === Op.EndEmpty, eventStart);
       this.offset++;
     } else if (op < Op.Stop) {
       this.#copyStartTag(bytes);

@@ -206,6 +206,16 @@ export class Encoder {
     this.record(Op.Location, line, column);
   }
 
+  /** Gives the next start tag the declaration with this name id. */
+  declare(id: number): void {
+    this.record(Op.Declare, id);
+  }
+
+  /** Says that the declarations after it were written after so many of the tag's attributes. */
+  declareAfter(count: number): void {
+    this.record(Op.DeclareAfter, count);
+  }
+
   /** Describes attribute number `index` of the next start tag. */
   details(index: number, { type = 'CDATA', defaulted, annotation, skippedEntities }: AttributeDetails): void {
     const bits = Math.max(0, ATTRIBUTE_TYPES.indexOf(type)) | (defaulted ? TypeBit.Defaulted : 0);
@@ -257,15 +267,15 @@ export class Encoder {
     for (let i = 0; i < names.length; i++) if (names[i].prefix === 'xml') this.store.hasXmlNames = true;
   }
 
-  /** Ends the innermost element. `eventStart` is where the event began, if a location was written for it. */
-  endElement(op: Op.End | Op.EndEmpty = Op.End, eventStart: number = this.structureLength): void {
+  /** Ends the innermost element, which `isEmpty` if it was written `<a/>`. `eventStart` is where the event began, if a location was written for it. */
+  endElement(isEmpty = false, eventStart: number = this.structureLength): void {
     if (this.#starts.pop() === undefined) {
       const span = this.#spans?.pop() as Span;
       span.block = this.block;
       span.offset = eventStart;
       span.char = this.chars;
     }
-    this.op(op);
+    this.op(isEmpty ? Op.EndEmpty : Op.End);
   }
 
   sealIfFull(): void {

@@ -3,7 +3,6 @@ import type { Binding } from '../../model/context/scope.js';
 import type { QName } from '../../model/name.js';
 import { declarationOf, termLike } from '../names.js';
 import type { Encoder } from './encoder.js';
-import { Op } from './opcodes.js';
 
 /** Writes the records of a start tag that came as an event. It numbers names in the order in which the parser does. */
 export function recordStartTag(
@@ -13,7 +12,7 @@ export function recordStartTag(
   declared: readonly Binding[],
 ): void {
   const { names, fields, chars } = encoder;
-  for (const { prefix, uri } of declared) encoder.record(Op.Declare, names.idOf(declarationOf(prefix, uri)));
+  for (const { prefix, uri } of declared) encoder.declare(names.idOf(declarationOf(prefix, uri)));
   const id = names.idOf(termLike(name));
   if (attributes.elementAnnotation !== undefined) encoder.annotation(-1, attributes.elementAnnotation);
   for (let i = 0; i < attributes.length; i++) {

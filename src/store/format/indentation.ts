@@ -1,5 +1,11 @@
-import { Max, Op } from '../../store/format/opcodes.js';
-import { Ascii } from './ascii.js';
+import { Max, Op } from './opcodes.js';
+
+const enum Ascii {
+  Tab = 0x09,
+  LineFeed = 0x0a,
+  Space = 0x20,
+  Less = 0x3c,
+}
 
 /** Where the markup begins, if a line feed and an indent that one opcode can hold lead from `start` to it; or -1. */
 export function indentEnd(bytes: Uint8Array, start: number, end: number): number {
