@@ -1,3 +1,5 @@
 export { BufferCache, type BufferCacheOptions } from './buffer-cache.js';
-export { type RedisClient, redisStore } from './redis.js';
+export type { RedisClient } from './redis/dialects.js';
+export { type RedisStoreOptions, redisStore } from './redis/store.js';
 export type { CacheStore, StoreCall } from './store.js';
+export type { EntryOptions, FetchOptions } from './terms.js';

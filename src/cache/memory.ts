@@ -1,0 +1,153 @@
+import { rangeOf } from '../buffer/stream-buffer.js';
+import { ownString } from '../model/chars.js';
+import { weigh } from '../store/footprint.js';
+import type { Entry } from './entry.js';
+
+// What V8 on a 64-bit machine spends on the cache's own objects. A map or set that keeps changing has up to four
+// places for each member.
+const SLOT_OVERHEAD = 264;
+const SHARE_OVERHEAD = 64;
+const TAG_LIST_OVERHEAD = 48;
+const TAG_USE_OVERHEAD = 72;
+const TAG_OVERHEAD = 300;
+const STRING_OVERHEAD = 24;
+
+function sizeOfString(text: string): number {
+  return STRING_OVERHEAD + text.length * (/[^\0-\xFF]/.test(text) ? 2 : 1);
+}
+
+/** An entry's place in memory. */
+export interface Slot extends Entry {
+  readonly key: string;
+  /** The epoch of the store's channel in which it was known to be current. */
+  readonly epoch: number;
+  /** Something that a reader worked out from the buffer, and that goes when the entry goes. */
+  readonly note: string | undefined;
+  /** The bytes that it shares with no other entry. */
+  size: number;
+  older: Slot | undefined;
+  newer: Slot | undefined;
+}
+
+/**
+ * Entries within a budget of bytes. The least recently used go first. What entries share, such as their names, counts
+ * once, so an entry has no fixed size, which `lru-cache` would need.
+ */
+export class Memory {
+  byteLength = 0;
+  readonly #maxBytes: number;
+  readonly #slots = new Map<string, Slot>();
+  readonly #tagged = new Map<string, Set<string>>();
+  /** How many entries hold each shared thing. */
+  readonly #holders = new Map<object, number>();
+  #oldest: Slot | undefined;
+  #newest: Slot | undefined;
+
+  constructor(maxBytes: number) {
+    this.#maxBytes = maxBytes;
+  }
+
+  get size(): number {
+    return this.#slots.size;
+  }
+
+  get(key: string): Slot | undefined {
+    const slot = this.#slots.get(key);
+    if (slot !== undefined && slot !== this.#newest) {
+      this.#unlink(slot);
+      this.#append(slot);
+    }
+    return slot;
+  }
+
+  /** All keys, or those that have a tag. */
+  keys(tag?: string): string[] {
+    return [...(tag === undefined ? this.#slots.keys() : (this.#tagged.get(tag) ?? []))];
+  }
+
+  /** An entry that is over the budget is not kept and evicts nothing, but the one that it replaces goes. */
+  set(key: string, { buffer, staleAt, ttl, grace, tags }: Entry, epoch: number, note?: string): boolean {
+    this.delete(key);
+    let size = SLOT_OVERHEAD + sizeOfString(key) + (note === undefined ? 0 : sizeOfString(note));
+    let shared = 0;
+    size += weigh(rangeOf(buffer), (thing, bytes) => {
+      shared += bytes + SHARE_OVERHEAD;
+      this.#hold(thing, bytes, 1);
+    });
+    if (tags.length > 0) size += TAG_LIST_OVERHEAD;
+    for (const tag of tags) {
+      size += TAG_USE_OVERHEAD + sizeOfString(tag);
+      shared += TAG_OVERHEAD + sizeOfString(tag);
+    }
+    const slot: Slot = {
+      key: ownString(key),
+      buffer,
+      staleAt,
+      ttl,
+      grace,
+      tags: tags.length === 0 ? tags : tags.map(ownString),
+      epoch,
+      note,
+      size,
+      older: undefined,
+      newer: undefined,
+    };
+    this.#slots.set(slot.key, slot);
+    this.#append(slot);
+    for (const tag of slot.tags) this.#tag(tag, slot.key);
+    this.byteLength += size;
+    if (size + shared > this.#maxBytes) return !this.delete(key);
+    while (this.byteLength > this.#maxBytes) this.delete((this.#oldest as Slot).key);
+    return true;
+  }
+
+  delete(key: string): boolean {
+    const slot = this.#slots.get(key);
+    if (slot === undefined) return false;
+    this.#slots.delete(key);
+    this.#unlink(slot);
+    for (const tag of slot.tags) this.#untag(tag, key);
+    weigh(rangeOf(slot.buffer), (thing, bytes) => this.#hold(thing, bytes, -1));
+    this.byteLength -= slot.size;
+    return true;
+  }
+
+  #hold(thing: object, bytes: number, change: 1 | -1): void {
+    const before = this.#holders.get(thing) ?? 0;
+    const after = before + change;
+    if (after === 0) this.#holders.delete(thing);
+    else this.#holders.set(thing, after);
+    if (before === 0 || after === 0) this.byteLength += change * (bytes + SHARE_OVERHEAD);
+  }
+
+  #tag(tag: string, key: string): void {
+    const keys = this.#tagged.get(tag);
+    if (keys === undefined) this.byteLength += TAG_OVERHEAD + sizeOfString(tag);
+    this.#tagged.set(tag, (keys ?? new Set<string>()).add(key));
+  }
+
+  #untag(tag: string, key: string): void {
+    const keys = this.#tagged.get(tag) as Set<string>;
+    keys.delete(key);
+    if (keys.size > 0) return;
+    this.#tagged.delete(tag);
+    this.byteLength -= TAG_OVERHEAD + sizeOfString(tag);
+  }
+
+  #append(slot: Slot): void {
+    slot.older = this.#newest;
+    if (this.#newest === undefined) this.#oldest = slot;
+    else this.#newest.newer = slot;
+    this.#newest = slot;
+  }
+
+  #unlink(slot: Slot): void {
+    const { older, newer } = slot;
+    if (older === undefined) this.#oldest = newer;
+    else older.newer = newer;
+    if (newer === undefined) this.#newest = older;
+    else newer.older = older;
+    slot.older = undefined;
+    slot.newer = undefined;
+  }
+}
