@@ -34,14 +34,14 @@ export class Load {
   /** Those of the caller who started it. */
   readonly terms: Terms;
   /** The tags of all its callers. */
-  readonly tags: Set<string>;
+  tags: readonly string[];
   readonly #controller = new AbortController();
   #result: Promise<Entry> | undefined;
   #waiting = 0;
 
   constructor(terms: Terms) {
     this.terms = terms;
-    this.tags = new Set(terms.tags);
+    this.tags = terms.tags;
   }
 
   get signal(): AbortSignal {
@@ -70,11 +70,12 @@ export class Load {
     begin(run(this.signal));
   }
 
-  async wait({ tags, timeout, signal }: Terms): Promise<Entry> {
-    for (const tag of tags) this.tags.add(tag);
+  async wait({ tags, timeout, signal }: Terms, patience: number): Promise<Entry> {
+    if (!tags.every((tag) => this.tags.includes(tag))) this.tags = [...new Set([...this.tags, ...tags])];
+    const limit = Math.min(patience, timeout < this.terms.timeout ? timeout : Infinity);
     this.#waiting++;
     try {
-      return await within(this.#result as Promise<Entry>, timeout < this.terms.timeout ? timeout : Infinity, signal);
+      return await within(this.#result as Promise<Entry>, limit, signal);
     } finally {
       if (--this.#waiting === 0 && signal?.aborted) this.#controller.abort(signal.reason);
     }

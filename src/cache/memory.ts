@@ -1,20 +1,14 @@
 import { rangeOf } from '../buffer/stream-buffer.js';
-import { ownString } from '../model/chars.js';
-import { weigh } from '../store/footprint.js';
+import { ownString, sizeOfString } from '../model/chars.js';
+import { ownBytesOf, SharedNames } from '../store/footprint.js';
 import type { Entry } from './entry.js';
 
 // What V8 on a 64-bit machine spends on the cache's own objects. A map or set that keeps changing has up to four
 // places for each member.
 const SLOT_OVERHEAD = 264;
-const SHARE_OVERHEAD = 64;
 const TAG_LIST_OVERHEAD = 48;
 const TAG_USE_OVERHEAD = 72;
 const TAG_OVERHEAD = 300;
-const STRING_OVERHEAD = 24;
-
-function sizeOfString(text: string): number {
-  return STRING_OVERHEAD + text.length * (/[^\0-\xFF]/.test(text) ? 2 : 1);
-}
 
 /** An entry's place in memory. */
 export interface Slot extends Entry {
@@ -34,17 +28,21 @@ export interface Slot extends Entry {
  * once, so an entry has no fixed size, which `lru-cache` would need.
  */
 export class Memory {
-  byteLength = 0;
   readonly #maxBytes: number;
   readonly #slots = new Map<string, Slot>();
   readonly #tagged = new Map<string, Set<string>>();
-  /** How many entries hold each shared thing. */
-  readonly #holders = new Map<object, number>();
+  readonly #names = new SharedNames();
+  /** What entries and tags take, less the names. */
+  #bytes = 0;
   #oldest: Slot | undefined;
   #newest: Slot | undefined;
 
   constructor(maxBytes: number) {
     this.#maxBytes = maxBytes;
+  }
+
+  get byteLength(): number {
+    return this.#bytes + this.#names.bytes;
   }
 
   get size(): number {
@@ -68,17 +66,11 @@ export class Memory {
   /** An entry that is over the budget is not kept and evicts nothing, but the one that it replaces goes. */
   set(key: string, { buffer, staleAt, ttl, grace, tags }: Entry, epoch: number, note?: string): boolean {
     this.delete(key);
-    let size = SLOT_OVERHEAD + sizeOfString(key) + (note === undefined ? 0 : sizeOfString(note));
-    let shared = 0;
-    size += weigh(rangeOf(buffer), (thing, bytes) => {
-      shared += bytes + SHARE_OVERHEAD;
-      this.#hold(thing, bytes, 1);
-    });
+    const range = rangeOf(buffer);
+    let size = SLOT_OVERHEAD + ownBytesOf(range) + sizeOfString(key) + sizeOfString(note);
     if (tags.length > 0) size += TAG_LIST_OVERHEAD;
-    for (const tag of tags) {
-      size += TAG_USE_OVERHEAD + sizeOfString(tag);
-      shared += TAG_OVERHEAD + sizeOfString(tag);
-    }
+    for (const tag of tags) size += TAG_USE_OVERHEAD + sizeOfString(tag);
+    if (!this.#fitsAlone(buffer, size, tags)) return false;
     const slot: Slot = {
       key: ownString(key),
       buffer,
@@ -95,8 +87,8 @@ export class Memory {
     this.#slots.set(slot.key, slot);
     this.#append(slot);
     for (const tag of slot.tags) this.#tag(tag, slot.key);
-    this.byteLength += size;
-    if (size + shared > this.#maxBytes) return !this.delete(key);
+    this.#bytes += size;
+    this.#names.add(range);
     while (this.byteLength > this.#maxBytes) this.delete((this.#oldest as Slot).key);
     return true;
   }
@@ -107,22 +99,20 @@ export class Memory {
     this.#slots.delete(key);
     this.#unlink(slot);
     for (const tag of slot.tags) this.#untag(tag, key);
-    weigh(rangeOf(slot.buffer), (thing, bytes) => this.#hold(thing, bytes, -1));
-    this.byteLength -= slot.size;
+    this.#names.remove(rangeOf(slot.buffer));
+    this.#bytes -= slot.size;
     return true;
   }
 
-  #hold(thing: object, bytes: number, change: 1 | -1): void {
-    const before = this.#holders.get(thing) ?? 0;
-    const after = before + change;
-    if (after === 0) this.#holders.delete(thing);
-    else this.#holders.set(thing, after);
-    if (before === 0 || after === 0) this.byteLength += change * (bytes + SHARE_OVERHEAD);
+  #fitsAlone(buffer: StreamBuffer, size: number, tags: readonly string[]): boolean {
+    const names = new SharedNames();
+    names.add(rangeOf(buffer));
+    return tags.reduce((sum, tag) => sum + TAG_OVERHEAD + sizeOfString(tag), size + names.bytes) <= this.#maxBytes;
   }
 
   #tag(tag: string, key: string): void {
     const keys = this.#tagged.get(tag);
-    if (keys === undefined) this.byteLength += TAG_OVERHEAD + sizeOfString(tag);
+    if (keys === undefined) this.#bytes += TAG_OVERHEAD + sizeOfString(tag);
     this.#tagged.set(tag, (keys ?? new Set<string>()).add(key));
   }
 
@@ -131,7 +121,7 @@ export class Memory {
     keys.delete(key);
     if (keys.size > 0) return;
     this.#tagged.delete(tag);
-    this.byteLength -= TAG_OVERHEAD + sizeOfString(tag);
+    this.#bytes -= TAG_OVERHEAD + sizeOfString(tag);
   }
 
   #append(slot: Slot): void {

@@ -62,6 +62,7 @@ export interface StoreServer {
   swap(key: string, head: Uint8Array | undefined, bytes: Uint8Array | undefined, ttl?: number): Promise<boolean>;
   /** Makes a key that exists live at least this long. */
   prolong(key: string, ttl: number): Promise<void>;
-  sweeps(): Sweep[];
+  /** One for each server, by its name. */
+  sweeps(): Map<string, Sweep>;
   publish(message: string): Promise<void>;
 }

@@ -21,6 +21,8 @@ export interface Demand {
   readonly terms: Terms;
   /** Whether it may wait for a load that another caller started. */
   readonly joins: boolean;
+  /** For how many milliseconds at most, if its own load would have a limit that `terms` does not know of. */
+  readonly patience?: number;
   /** `isAwaited` is false for a load in the background. */
   load(signal: AbortSignal, isAwaited: boolean): Promise<Loaded>;
   /** Whether an entry will do as it is; or at least while a load replaces it; or at least after this error. */
@@ -75,7 +77,7 @@ export class Tiers {
   }
 
   async obtain(key: string, demand: Demand, isAwaited = true): Promise<Answer> {
-    const { terms } = demand;
+    const terms = isAwaited ? demand.terms : { ...demand.terms, signal: undefined };
     for (let tries = 0; ; tries++) {
       terms.signal?.throwIfAborted();
       let answer = this.#offer(key, this.#trusted(key), 'memory', demand, isAwaited);
@@ -88,9 +90,10 @@ export class Tiers {
       }
       if (answer !== undefined) return answer;
       const running = demand.joins ? this.#loads.get(key) : undefined;
-      const load = running?.signal.aborted === false ? running : this.#load(key, demand, reading, isAwaited);
+      const load = running?.signal.aborted === false ? running : this.#load(key, terms, (signal) => demand.load(signal, isAwaited), reading);
       try {
-        return { entry: await load.wait(terms), source: load === running ? 'shared load' : 'own load' };
+        const entry = await load.wait(terms, (load === running && demand.patience) || Infinity);
+        return { entry, source: load === running ? 'shared load' : 'own load' };
       } catch (error) {
         terms.signal?.throwIfAborted();
         if (load === running && load.isStartersFault(error, terms, tries === 0)) continue;
@@ -159,8 +162,7 @@ export class Tiers {
 
   #revalidate(key: string, demand: Demand): void {
     if (this.#loads.has(key) || this.#reads.has(key)) return;
-    const unattended = { ...demand, joins: true, terms: { ...demand.terms, signal: undefined }, shares: () => true };
-    this.obtain(key, unattended, false).catch((error) => this.#report(error, { operation: 'load', key }));
+    this.obtain(key, demand, false).catch((error) => this.#report(error, { operation: 'load', key }));
   }
 
   #read(second: SecondTier, key: string): Promise<Reading> {
@@ -180,14 +182,12 @@ export class Tiers {
     return read;
   }
 
-  #load(key: string, demand: Demand, reading: Reading | undefined, isAwaited: boolean): Load {
-    const load = new Load(demand.terms);
+  #load(key: string, terms: Terms, run: (signal: AbortSignal) => Promise<Loaded>, reading: Reading | undefined): Load {
+    const load = new Load(terms);
     const epoch = this.#epoch;
     const old = this.memory.get(key);
-    const oldTags = old?.tags ?? [];
-    const claim = this.#second?.claim(key, reading, [...new Set([...demand.terms.tags, ...oldTags])]);
+    const claim = this.#second?.claim(key, reading, terms.tags);
     const replacesFresh = old !== undefined && stalenessOf(old) < 0;
-    for (const tag of oldTags) load.tags.add(tag);
     this.#loads.set(key, load);
     const end = (): boolean => this.#loads.get(key) === load && this.#loads.delete(key);
     const giveUp = (): void => {
@@ -196,7 +196,7 @@ export class Tiers {
       if (!this.#loads.has(key)) claim?.release();
     };
     const finish = async ({ buffer, ttl, grace }: Loaded): Promise<Entry> => {
-      const entry = { buffer, staleAt: performance.now() + ttl, ttl, grace, tags: [...load.tags] };
+      const entry = { buffer, staleAt: performance.now() + ttl, ttl, grace, tags: load.tags };
       if (!end()) {
         giveUp();
         return entry;
@@ -209,7 +209,7 @@ export class Tiers {
       if (written !== undefined) await ifPrompt(written);
       return entry;
     };
-    load.start((signal) => demand.load(signal, isAwaited), finish, giveUp);
+    load.start(run, finish, giveUp);
     return load;
   }
 
@@ -224,7 +224,7 @@ export class Tiers {
     if (kind === 'key') return keys;
     // What tags a read will find is not known yet.
     this.#reads.clear();
-    for (const [key, { tags }] of this.#loads) if (kind === 'all' || tags.has(name)) this.#loads.delete(key);
+    for (const [key, { tags }] of this.#loads) if (kind === 'all' || tags.includes(name)) this.#loads.delete(key);
     return keys;
   }
 }

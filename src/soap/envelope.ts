@@ -1,9 +1,11 @@
+import { topLevelElements } from '../buffer/forest.js';
 import { bufferOf, rangeOf, type StreamBuffer } from '../buffer/stream-buffer.js';
 import { trimSpace } from '../model/chars.js';
 import { clip, XmlError } from '../model/error.js';
 import { describeName, type QName } from '../model/name.js';
 import { Cursor, Event } from '../store/format/cursor.js';
 import type { Range } from '../store/store.js';
+import { isMarkedRoot } from './encoding.js';
 import { type Fault, readFault } from './fault.js';
 import { ENVELOPE_NAMESPACES, type SoapVersion, versionOf } from './version.js';
 
@@ -16,7 +18,7 @@ export interface Envelope {
   readonly headers: readonly StreamBuffer[];
   /** The content of the Body, as a forest. */
   readonly body: StreamBuffer;
-  /** The first tree of `body`, or `undefined` if it has none. */
+  /** The first tree of `body` that SOAP encoding does not mark `root="0"`, or `undefined`. */
   readonly payload: StreamBuffer | undefined;
   /** Present exactly when a child of the Body is a Fault. */
   readonly fault: Fault | undefined;
@@ -76,6 +78,13 @@ export function outlineOf(buffer: StreamBuffer): Outline {
   return { version, header: Header && bufferOf(Header), body: bufferOf(Body) };
 }
 
+function payloadOf(body: StreamBuffer): StreamBuffer | undefined {
+  for (const cursor of topLevelElements(rangeOf(body.children()))) {
+    if (isMarkedRoot(cursor.attributes) !== false) return bufferOf(cursor.markElement());
+  }
+  return undefined;
+}
+
 /** Both attributes have schema types that ignore white space around the value. */
 function soapAttribute(header: StreamBuffer, uri: string, local: string): string | undefined {
   const value = header.attribute(`Q{${uri}}${local}`);
@@ -101,7 +110,7 @@ export function openEnvelope(buffer: StreamBuffer): Envelope {
     version,
     headers: Object.freeze(header?.select('*') ?? []),
     body: body.children(),
-    payload: body.first('*'),
+    payload: payloadOf(body),
     fault: fault && readFault(fault),
     mustUnderstand: (block: StreamBuffer) => mustUnderstand(block, uri),
     role: (block: StreamBuffer) => soapAttribute(block, uri, version === '1.1' ? 'actor' : 'role'),

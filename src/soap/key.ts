@@ -21,6 +21,9 @@ export interface PayloadKeyOptions extends PathOptions {
   qnames?: string | readonly string[];
 }
 
+/** @internal Picks elements and attributes as a cursor moves. */
+export type Selector = Pick<Selection, 'enter' | 'hasAttribute'>;
+
 interface OpenElement {
   readonly defaultNamespace: DefaultNamespace;
   /** The index of its own token, and how many runs of indentation came before it. */
@@ -56,6 +59,7 @@ class KeyReader {
   readonly #cursor: Cursor;
   readonly #ignored: Selection;
   readonly #names: Selection;
+  readonly #noise: Selector | undefined;
   /** Unlike the cursor's scope, it finds a prefix at once however many ancestors declare something. */
   readonly #bindings = new OutputScope();
   readonly #out = new KeyText(this.#bindings);
@@ -65,7 +69,8 @@ class KeyReader {
   #text = '';
   #hasCdata = false;
 
-  constructor(buffer: StreamBuffer, options: PayloadKeyOptions) {
+  constructor(buffer: StreamBuffer, options: PayloadKeyOptions, noise: Selector | undefined) {
+    this.#noise = noise;
     this.#cursor = new Cursor(rangeOf(buffer));
     this.#ignored = new Selection(options.ignore, options, !buffer.isFragment);
     this.#names = new Selection(options.qnames, options, !buffer.isFragment);
@@ -97,7 +102,7 @@ class KeyReader {
     if (parent !== undefined) parent.hasChildren = true;
     // An ignored element still counts as a sibling for the positions in other paths.
     const isListedAsName = this.#names.enter(cursor);
-    if (this.#ignored.enter(cursor)) {
+    if (this.#ignored.enter(cursor) || this.#noise?.enter(cursor)) {
       cursor.skip();
       return;
     }
@@ -123,7 +128,7 @@ class KeyReader {
     const { attributes } = cursor;
     for (const i of inOrderOfName(attributes)) {
       const name = attributes.name(i);
-      if (this.#ignored.hasAttribute(cursor, name)) continue;
+      if (this.#ignored.hasAttribute(cursor, name) || this.#noise?.hasAttribute(cursor, name)) continue;
       const isName = attributeHoldsName(name, cursor.element) || this.#names.hasAttribute(cursor, name);
       this.#out.attribute(name, attributes.value(i), defaultNamespace, isName);
       for (const at of attributes.details(i)?.skippedEntities ?? []) this.#out.add(Token.SkippedEntity, String(at));
@@ -190,5 +195,10 @@ export function payloadKey(envelope: Envelope | StreamBuffer, options: PayloadKe
   const buffer = (envelope as Envelope | undefined)?.buffer ?? (envelope as StreamBuffer);
   // Throws for a bare payload, whose key would leave the caller's credentials out.
   outlineOf(buffer);
-  return sha256(new KeyReader(buffer, options).read());
+  return keyOf(buffer, options);
+}
+
+/** @internal The key of a sound envelope. `noise` picks what to leave out beside `ignore`. */
+export function keyOf(buffer: StreamBuffer, options: PayloadKeyOptions, noise?: Selector): string {
+  return sha256(new KeyReader(buffer, options, noise).read());
 }

@@ -62,8 +62,8 @@ function compress(state: Int32Array): void {
 }
 
 /** SHA-256 for platforms whose own is asynchronous, as Web Crypto is. */
-export function portableSha256(text: string): string {
-  const message = pad(new TextEncoder().encode(text));
+export function portableSha256(data: string | Uint8Array): string {
+  const message = pad(typeof data === 'string' ? new TextEncoder().encode(data) : data);
   const state = INITIAL_STATE.slice();
   for (let offset = 0; offset < message.byteLength; offset += BLOCK) {
     fillSchedule(message, offset);
@@ -72,8 +72,10 @@ export function portableSha256(text: string): string {
   return Array.from(state, (word) => (word >>> 0).toString(16).padStart(8, '0')).join('');
 }
 
-/** The SHA-256 of a text's UTF-8, in hexadecimal. Node's own is reached with no import, which a bundler would follow. */
-export function sha256(text: string): string {
-  const crypto = globalThis.process?.getBuiltinModule?.('node:crypto');
-  return crypto?.hash?.('sha256', text) ?? portableSha256(text);
+let nodeHash: ((algorithm: string, data: string | Uint8Array) => string) | null | undefined;
+
+/** The SHA-256 of bytes or of a text's UTF-8, in hexadecimal. Node's own is reached with no import for a bundler to follow. */
+export function sha256(data: string | Uint8Array): string {
+  if (nodeHash === undefined) nodeHash = globalThis.process?.getBuiltinModule?.('node:crypto')?.hash ?? null;
+  return nodeHash === null ? portableSha256(data) : nodeHash('sha256', data);
 }

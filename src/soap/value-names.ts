@@ -5,9 +5,8 @@ import type { Attributes } from '../model/attributes.js';
 import { isQName, NAME_CHARS, trimSpace } from '../model/chars.js';
 import { type QName, XML_NAMESPACE, XSI_NAMESPACE } from '../model/name.js';
 import { localOf, prefixOf } from '../model/written-names.js';
+import { ENCODING_11, ENCODING_12 } from './encoding.js';
 import { ENVELOPE_NAMESPACES } from './version.js';
-
-const ENCODING_11 = 'http://schemas.xmlsoap.org/soap/encoding/';
 
 /** The namespaces of `xsi:type`. SOAP 1.1 was written against the drafts of XML Schema. */
 const INSTANCE_NAMESPACES = [
@@ -55,7 +54,7 @@ function isNameType({ uri, local }: Name): boolean {
 export function attributeHoldsName(attribute: QName, element: QName): boolean {
   const { uri, local } = attribute;
   if (local === 'arrayType') return uri === ENCODING_11;
-  if (local === 'itemType') return uri === 'http://www.w3.org/2003/05/soap-encoding';
+  if (local === 'itemType') return uri === ENCODING_12;
   // As on the header blocks NotUnderstood and Upgrade.
   if (local === 'qname') return uri === '' && element.uri === ENVELOPE_NAMESPACES['1.2'];
   return isTypeAttribute(attribute);

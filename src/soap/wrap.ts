@@ -1,8 +1,14 @@
 import { Builder } from '../buffer/builder.js';
-import { StreamBuffer } from '../buffer/stream-buffer.js';
+import { topLevelElements } from '../buffer/forest.js';
+import { rangeOf, StreamBuffer } from '../buffer/stream-buffer.js';
+import { attributesOf, listAttributes } from '../model/attributes.js';
+import type { NamespaceScope } from '../model/context/scope.js';
 import { clip, XmlError } from '../model/error.js';
-import { describeName, qname } from '../model/name.js';
+import { describeName, type QName, qname } from '../model/name.js';
+import { type OptionNames, warnOfUnknownOptions } from '../model/options.js';
 import type { Receiver } from '../model/receiver.js';
+import type { Cursor } from '../store/format/cursor.js';
+import { type Envelope, outlineOf } from './envelope.js';
 import { ENVELOPE_NAMESPACES, type SoapVersion } from './version.js';
 
 /** What goes into a new envelope. An opened `Envelope` fits. */
@@ -13,7 +19,17 @@ export interface EnvelopeParts {
   headers?: StreamBuffer | Iterable<StreamBuffer>;
   /** The content of the Body: a document, an element, a forest, or a list of them. */
   body?: StreamBuffer | Iterable<StreamBuffer>;
+  /** A message whose Envelope, Header and Body lend the new ones their start tags, with such attributes as `wsu:Id`. */
+  buffer?: StreamBuffer;
 }
+
+const OPTIONS: OptionNames<EnvelopeParts> = { version: true, headers: true, body: true, buffer: true };
+const OPENED: OptionNames<Omit<Envelope, keyof EnvelopeParts>> = {
+  payload: true,
+  fault: true,
+  mustUnderstand: true,
+  role: true,
+};
 
 function listOf(given: EnvelopeParts['body'], part: string): StreamBuffer[] {
   if (given === undefined) return [];
@@ -46,24 +62,47 @@ function contentFor(builder: Builder): Receiver {
   };
 }
 
+/** A cursor at the start tag of a buffer's root. */
+function tagOf(element: StreamBuffer | undefined): Cursor | undefined {
+  return element && (topLevelElements(rangeOf(element)).next().value as Cursor);
+}
+
+/** Starts the Envelope, Header or Body. A signature covers its start tag as written, prefixes included. */
+function startPart(content: Receiver, name: QName, model: Cursor | undefined): void {
+  if (model?.element.uri === name.uri) {
+    content.startElement?.(model.element, model.attributes, model.scope);
+    return;
+  }
+  // One version's own attributes mean nothing in the other.
+  const attributes = listAttributes(model?.attributes ?? []).filter((one) => one.name.uri !== model?.element.uri);
+  const isTaken = attributes.some((one) => one.name.prefix === name.prefix);
+  const free = isTaken ? qname(name.local, name.uri) : name;
+  content.startElement?.(free, attributesOf(attributes), undefined as unknown as NamespaceScope);
+}
+
 /** Copies buffers into a new SOAP message. Each tree keeps its own namespaces. */
-export function wrapEnvelope({ version = '1.1', headers, body }: EnvelopeParts = {}): StreamBuffer {
+export function wrapEnvelope(parts: EnvelopeParts = {}): StreamBuffer {
+  warnOfUnknownOptions('wrapEnvelope', parts, OPTIONS, OPENED);
+  const { version = '1.1', headers, body, buffer } = parts;
   if (!Object.hasOwn(ENVELOPE_NAMESPACES, version)) {
     throw new TypeError(`The SOAP version must be '1.1' or '1.2', not ${clip(String(version))}`);
   }
   const uri = ENVELOPE_NAMESPACES[version];
-  const blocks = listOf(headers, 'headers').filter((buffer) => !buffer.isEmpty);
+  const blocks = listOf(headers, 'headers').filter((block) => !block.isEmpty);
+  const model = buffer instanceof StreamBuffer && buffer.name?.local === 'Envelope' ? outlineOf(buffer) : undefined;
   const builder = new Builder();
   const content = contentFor(builder);
-  const addPart = (name: string, buffers: StreamBuffer[]): void => {
-    builder.startElement(qname(name, uri));
-    for (const buffer of buffers) buffer.replay(content, { fragment: true });
+  const addPart = (name: string, tag: Cursor | undefined, trees: StreamBuffer[]): void => {
+    startPart(content, qname(name, uri), tag);
+    for (const tree of trees) tree.replay(content, { fragment: true });
     builder.endElement();
   };
+  const headerTag = tagOf(model?.header);
   builder.startDocument();
-  builder.startElement(qname('soap:Envelope', uri));
-  if (blocks.length > 0) addPart('soap:Header', blocks);
-  addPart('soap:Body', listOf(body, 'body'));
+  builder.setLocator({ version: model && rangeOf(model.body).store.version });
+  startPart(content, qname('soap:Envelope', uri), tagOf(model && buffer));
+  if (blocks.length > 0 || headerTag?.attributes.length) addPart('soap:Header', headerTag, blocks);
+  addPart('soap:Body', tagOf(model?.body), listOf(body, 'body'));
   builder.endElement();
   builder.endDocument();
   return builder.finish();

@@ -10,7 +10,7 @@ type Command<Result = unknown> = (...args: unknown[]) => Promise<Result>;
 
 /** @internal What both packages have. */
 export interface AnyClient {
-  readonly options?: { readonly keyPrefix?: string };
+  readonly options?: { readonly keyPrefix?: string; readonly host?: string; readonly port?: number };
   on(event: string, listener: (...args: never[]) => void): unknown;
   off(event: string, listener: (...args: never[]) => void): unknown;
   set: Command;
@@ -44,7 +44,7 @@ interface NodeRedis extends AnyClient {
   scan: Command<{ cursor: string; keys: string[] }>;
   // A cluster has the rest.
   readonly slots?: readonly ({ readonly master: { readonly address: string } } | undefined)[];
-  readonly masters?: readonly object[];
+  readonly masters?: readonly { readonly address: string }[];
   readonly pubSubNode?: { readonly client: NodeRedis };
   nodeClient(node: object): Promise<NodeRedis>;
 }
@@ -66,7 +66,8 @@ export interface Dialect {
   pexpire(key: string, ttl: number): Promise<unknown>;
   evaluate(script: string, key: string, args: (Buffer | string)[]): Promise<unknown>;
   ownerOf(slot: number): string | undefined;
-  scans(): Scan[];
+  /** For each master, named as `ownerOf` names it; or for the one server, named `''`. */
+  scans(): [string, Scan][];
   /** Gives what subscribes to a channel. It may be called again and again. */
   subscription(channel: string, hear: (message: string) => void): () => Promise<unknown>;
   /** The connection on which messages arrive, if it is up. A cluster has one that it does not speak of in its events. */
@@ -87,9 +88,10 @@ function ioRedisDialect(client: IoRedis): Dialect {
     evaluate: (script, key, args) => client.eval(script, 1, key, ...args),
     ownerOf: (slot) => client.slots?.[slot]?.[0],
     scans: () =>
-      (client.nodes?.('master') ?? [client]).map(
-        (node) => (cursor, pattern, count) => node.scan(cursor, 'MATCH', pattern, 'COUNT', count),
-      ),
+      (client.nodes?.('master') ?? [client]).map((node) => [
+        node === client ? '' : `${node.options?.host}:${node.options?.port}`,
+        (cursor, pattern, count) => node.scan(cursor, 'MATCH', pattern, 'COUNT', count),
+      ]),
     subscription(channel, hear) {
       client.on('message', (from: string, message: string) => from === channel && hear(message));
       return () => client.subscribe(channel);
@@ -121,10 +123,13 @@ function nodeRedisDialect(client: NodeRedis): Dialect {
     evaluate: (script, key, args) => client.eval(script, { keys: [key], arguments: args }),
     ownerOf: (slot) => client.slots?.[slot]?.master.address,
     scans: () =>
-      (client.masters ?? [undefined]).map((node) => async (from, MATCH, COUNT) => {
-        const { cursor, keys } = await (node ? await client.nodeClient(node) : client).scan(from, { MATCH, COUNT });
-        return [String(cursor), keys.map(String)];
-      }),
+      (client.masters ?? [undefined]).map((node) => [
+        node?.address ?? '',
+        async (from, MATCH, COUNT) => {
+          const { cursor, keys } = await (node ? await client.nodeClient(node) : client).scan(from, { MATCH, COUNT });
+          return [String(cursor), keys.map(String)];
+        },
+      ]),
     subscription: (channel, hear) => () => client.subscribe(channel, hear),
     messageLink() {
       const link = client.pubSubNode?.client ?? client;

@@ -122,7 +122,7 @@ export function redisStore(client: RedisClient, options?: RedisStoreOptions): Ca
       return left === NO_EXPIRY ? Infinity : Math.max(0, left);
     },
     async clear(): Promise<void> {
-      for (const sweep of server.sweeps()) for (const steps = sweep(); !(await steps.next()).done; );
+      for (const sweep of server.sweeps().values()) for (const steps = sweep(); !(await steps.next()).done; );
     },
   };
 
@@ -157,7 +157,7 @@ export function redisStore(client: RedisClient, options?: RedisStoreOptions): Ca
       checkConnected();
       const scans = dialect.scans();
       if (scans.length === 0) throw new Error('The Redis cluster is not connected');
-      return scans.map((scan) => sweepOf(dialect, scan, prefix));
+      return new Map(scans.map(([shard, scan]) => [shard, sweepOf(dialect, scan, prefix)]));
     },
     // This too may wait in the offline queue, behind the delete that it tells of.
     async publish(message) {

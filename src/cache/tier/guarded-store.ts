@@ -27,6 +27,11 @@ interface Unsettled {
   isStale: boolean;
 }
 
+interface Clearing {
+  readonly swept: Set<string>;
+  readonly running: Set<string>;
+}
+
 function finite(ttl: number): number | undefined {
   return ttl > Number.MAX_SAFE_INTEGER ? undefined : ttl;
 }
@@ -43,9 +48,8 @@ export class GuardedStore {
     maxSize: MAX_UNSETTLED_SIZE,
     sizeCalculation: (_, key) => UNSETTLED_OVERHEAD + key.length,
   });
-  /** What is left to do of a `clear`, and how many of its sweeps are running. */
-  #unswept: (() => Sweep[]) | undefined;
-  #sweeping = 0;
+  /** A `clear` that is not complete: the shards that it is done with, and those on which it is running. */
+  #clearing: Clearing | undefined;
 
   constructor(store: CacheStore, timeout: number, report: Report) {
     for (const method of ['get', 'set', 'delete'] as const) {
@@ -64,10 +68,13 @@ export class GuardedStore {
 
   /** Whether what the store has under a key may be read. If not, this is a chance to finish removing it. */
   isReadable(key: string): boolean {
-    if (this.#unswept !== undefined && this.#sweeping === 0) this.#sweep(this.#unswept);
     const state = this.#unsettled.get(key);
     if (state?.isStale && state.running === 0) this.replace(key, undefined);
-    return this.#sweeping === 0 && !state?.isStale;
+    const clearing = this.#clearing;
+    if (clearing === undefined) return !state?.isStale;
+    const shard = this.server?.shardOf(key) ?? '';
+    if (!clearing.swept.has(shard) && !clearing.running.has(shard)) this.#sweep(clearing);
+    return clearing.swept.has(shard) && !state?.isStale;
   }
 
   /** Makes a call about a key. It rejects at once if the key's server is resting. */
@@ -81,6 +88,7 @@ export class GuardedStore {
   async swap(key: string, head: Uint8Array | undefined, value: Value | undefined): Promise<boolean> {
     return this.call(key, () => {
       const state = this.#stateOf(key);
+      // What was set meanwhile must be the last to be written.
       state.overlapped ||= state.isStale;
       state.running++;
       return this.#track(key, state, this.#swap(key, head, value, state));
@@ -101,37 +109,42 @@ export class GuardedStore {
     }
   }
 
-  /** Never rejects. Until the store confirms it, no key is readable. */
+  /** Never rejects. Until a shard confirms it, none of its keys is readable. */
   clear(): Promise<void> {
     // A write that is under way may land after the sweep has passed its key.
     for (const state of this.#unsettled.values()) {
       Object.assign(state, { wanted: undefined, isStale: true, overlapped: state.running > 0 });
     }
-    const store = this.#store;
-    async function* wholly(): AsyncIterator<void> {
-      await store.clear?.();
-    }
-    return this.#sweep(() => this.server?.sweeps() ?? [wholly]);
+    this.#clearing = { swept: new Set(), running: new Set() };
+    return this.#sweep(this.#clearing);
   }
 
-  async #sweep(list: () => Sweep[]): Promise<void> {
-    this.#unswept = undefined;
-    this.#sweeping++;
-    const fail = (error: unknown): void => {
-      this.#unswept = list;
-      this.#report(error, { operation: 'delete', key: '' });
-    };
-    const run = async (sweep: Sweep): Promise<void> => {
-      const steps = sweep();
-      const deadline = new Deadline(this.#timeout);
-      while (!(await deadline.limit(steps.next())).done);
+  async #sweep(clearing: Clearing): Promise<void> {
+    const { swept, running } = clearing;
+    const store = this.#store;
+    const fail = (error: unknown): void => this.#report(error, { operation: 'delete', key: '' });
+    async function* wholly(): AsyncIterator<void> {
+      yield void (await store.clear?.());
+    }
+    const run = async ([shard, sweep]: [string, Sweep]): Promise<void> => {
+      if (swept.has(shard) || running.has(shard)) return;
+      running.add(shard);
+      try {
+        const deadline = new Deadline(this.#timeout);
+        for (const steps = sweep(); !(await deadline.limit(steps.next())).done; );
+        swept.add(shard);
+      } catch (error) {
+        fail(error);
+      }
+      running.delete(shard);
     };
     try {
-      await Promise.all(list().map((sweep) => run(sweep).catch(fail)));
+      const sweeps = [...(this.server?.sweeps() ?? new Map([['', wholly]]))];
+      await Promise.all(sweeps.map(run));
+      if (this.#clearing === clearing && sweeps.every(([shard]) => swept.has(shard))) this.#clearing = undefined;
     } catch (error) {
       fail(error);
     }
-    this.#sweeping--;
   }
 
   #deadlineOf(key: string): Deadline {

@@ -1,8 +1,9 @@
 import { type Entry, stalenessOf } from '../entry.js';
+import { randomDigits } from '../random.js';
 import type { CacheStore, Change, Channel, Listener, Report } from '../store.js';
 import { GuardedStore, type Value } from './guarded-store.js';
 import { LOAD_ALLOWANCE, Stamps } from './stamps.js';
-import { decodeEntry, encodeEntry, headOf, Kind, newToken, randomDigits, type StoredTerms } from './values.js';
+import { decodeEntry, encodeEntry, headOf, Kind, newToken, type StoredTerms } from './values.js';
 
 /** How many keys are deleted at once. */
 const BATCH = 256;
@@ -95,14 +96,14 @@ export class SecondTier {
       fill: async (entry, isNews) => {
         isHeld = false;
         const taken = stamps === undefined ? [] : await stamps;
-        if (taken === undefined) return false;
+        if (taken === undefined || !store.isReadable(key)) return false;
         const hasExpired = (reading?.goneAt ?? Infinity) <= performance.now();
         const head = lease ?? (hasExpired ? undefined : reading?.head);
         const write = async (): Promise<boolean> => store.swap(key, head, this.#valueOf(entry, taken));
         const isWritten = await write().catch(fail);
         if (isWritten && isNews) await this.#announce({ kind: 'key', name: key });
-        // A lease that never reached the store says nothing of other writers.
-        return isWritten === false && (leased === undefined || (await leased) !== undefined);
+        // After a read or a lease that failed, a refusal says nothing of other writers.
+        return isWritten === false && reading?.isAnswered === true && (leased === undefined || (await leased) !== undefined);
       },
       release: () => {
         if (isHeld) store.swap(key, lease, undefined).catch(fail);

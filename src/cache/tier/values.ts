@@ -9,6 +9,7 @@ import { asBytes, concatBytes } from '../../model/bytes.js';
 import { XmlError } from '../../model/error.js';
 import { checksum } from '../../store/stored/checksum.js';
 import { decodeUtf8, encodeUtf8 } from '../../store/utf8.js';
+import { randomDigits } from '../random.js';
 
 export const VALUE_START: readonly number[] = [0x89, 0x58, 0x42];
 
@@ -35,11 +36,6 @@ export interface StoredTerms {
   readonly grace: number;
   /** Each tag, with the stamp that it had before the entry was loaded. */
   readonly stamps: readonly (readonly [tag: string, stamp: string])[];
-}
-
-export function randomDigits(): string {
-  // Not a secret: it must only differ from what other processes draw.
-  return Array.from({ length: 3 }, () => Math.floor(Math.random() * 2 ** 32).toString(16).padStart(8, '0')).join('');
 }
 
 function isOfKind(bytes: Uint8Array, kind: Kind): boolean {
