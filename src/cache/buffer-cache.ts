@@ -36,6 +36,8 @@ export interface BufferCacheOptions {
   staleIfError?: number;
   /** How long `fetch` waits for a load. */
   timeout?: number;
+  /** Keeps entries compressed, in memory and in the store. Reading one then costs more. */
+  compact?: boolean;
   /** A second tier, which other processes may share. */
   store?: CacheStore;
   /** How long to wait for one call to the store. 500 by default. */
@@ -47,6 +49,7 @@ export interface BufferCacheOptions {
 const OPTIONS: OptionNames<BufferCacheOptions> = {
   maxBytes: true,
   ...DEFAULTABLE_OPTIONS,
+  compact: true,
   store: true,
   storeTimeout: true,
   onError: true,
@@ -66,6 +69,7 @@ export class BufferCache {
   readonly defaults: Terms;
   readonly #tiers: Tiers;
   readonly #onError: BufferCacheOptions['onError'];
+  readonly #isCompact: boolean;
   #hits = 0;
   #storeHits = 0;
   #misses = 0;
@@ -80,7 +84,9 @@ export class BufferCache {
     const report: Report = (error, call) => this.#report(error, call);
     this.defaults = termsOf({ ...options, signal: undefined }, NO_TERMS);
     this.#onError = onError;
-    const second = store ? new SecondTier(store, this.defaults.ttl, timeout, report) : undefined;
+    this.#isCompact = options.compact === true;
+    const prepare = (buffer: StreamBuffer): StreamBuffer => this.prepare(buffer);
+    const second = store ? new SecondTier(store, { ttl: this.defaults.ttl, timeout, prepare }, report) : undefined;
     this.#tiers = new Tiers(memory, second, report);
   }
 
@@ -157,7 +163,13 @@ export class BufferCache {
     const terms = termsOf(options, this.defaults);
     const { ttl, tags } = terms;
     const kept = this.prepare(buffer);
-    await this.#tiers.replace(key, { buffer: kept, staleAt: performance.now() + ttl, ttl, grace: graceOf(terms), tags });
+    await this.#tiers.replace(key, {
+      buffer: kept,
+      staleAt: performance.now() + ttl,
+      ttl,
+      grace: graceOf(terms),
+      tags,
+    });
   }
 
   /**
@@ -184,7 +196,8 @@ export class BufferCache {
 
   /** @internal A buffer as it is kept. A mark would keep its whole document alive. */
   prepare(buffer: StreamBuffer): StreamBuffer {
-    return rangeOf(buffer).extent === Extent.Whole ? buffer : buffer.detach();
+    const whole = rangeOf(buffer).extent === Extent.Whole ? buffer : buffer.detach();
+    return this.#isCompact ? whole.compact() : whole;
   }
 
   /** @internal `get`, for a caller with its own idea of what will do. */

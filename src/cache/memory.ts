@@ -1,4 +1,4 @@
-import { rangeOf } from '../buffer/stream-buffer.js';
+import { rangeOf, type StreamBuffer } from '../buffer/stream-buffer.js';
 import { ownString, sizeOfString } from '../model/chars.js';
 import { ownBytesOf, SharedNames } from '../store/footprint.js';
 import type { Entry } from './entry.js';

@@ -90,7 +90,10 @@ export class Tiers {
       }
       if (answer !== undefined) return answer;
       const running = demand.joins ? this.#loads.get(key) : undefined;
-      const load = running?.signal.aborted === false ? running : this.#load(key, terms, (signal) => demand.load(signal, isAwaited), reading);
+      const load =
+        running?.signal.aborted === false
+          ? running
+          : this.#load(key, terms, (signal) => demand.load(signal, isAwaited), reading);
       try {
         const entry = await load.wait(terms, (load === running && demand.patience) || Infinity);
         return { entry, source: load === running ? 'shared load' : 'own load' };
@@ -124,7 +127,8 @@ export class Tiers {
   /** Keeps a note with an entry, if that is still in memory and the two fit. */
   annotate(key: string, buffer: StreamBuffer, note: string): void {
     const slot = this.memory.get(key);
-    if (slot?.buffer === buffer && !this.memory.set(key, slot, slot.epoch, note)) this.memory.set(key, slot, slot.epoch);
+    if (slot?.buffer === buffer && !this.memory.set(key, slot, slot.epoch, note))
+      this.memory.set(key, slot, slot.epoch);
   }
 
   get #epoch(): number {

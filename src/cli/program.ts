@@ -5,13 +5,14 @@ import { printable } from '../model/error.js';
 import { check } from './commands/check.js';
 import { pack } from './commands/pack.js';
 import { print } from './commands/print.js';
+import { proxy } from './commands/proxy.js';
 import { select } from './commands/select.js';
 import { split } from './commands/split.js';
 import { stats } from './commands/stats.js';
 import { addParserFlags } from './flags/parser.js';
 import { stdout } from './output/output.js';
 
-const SUBCOMMANDS = [check, select, split, print, pack, stats];
+const SUBCOMMANDS = [check, select, split, print, pack, stats, proxy];
 
 const EXIT_CODES = `
 Exit codes:
@@ -48,7 +49,7 @@ export function createProgram(): Command {
     })
     .showHelpAfterError('Run "xmlbuf --help" for the subcommands.')
     .addHelpText('after', `${examplesText(SUBCOMMANDS.map(({ examples }) => examples[0]))}\n${EXIT_CODES}`);
-  for (const { name, summary, description, examples, encodingHelp, define } of SUBCOMMANDS) {
+  for (const { name, summary, description, examples, encodingHelp, readsNoFiles, define } of SUBCOMMANDS) {
     const command = program
       .command(name)
       .summary(summary)
@@ -56,7 +57,7 @@ export function createProgram(): Command {
       .showHelpAfterError(`Run "xmlbuf ${name} --help" for its flags and examples.`)
       .addHelpText('after', examplesText(examples));
     define(command);
-    addParserFlags(command, encodingHelp);
+    if (!readsNoFiles) addParserFlags(command, encodingHelp);
   }
   return program;
 }

@@ -8,5 +8,10 @@ export {
   type ReadMessageOptions,
   readMessage,
 } from './message/read.js';
-export { type OutgoingAttachment, type WriteMessageOptions, type WrittenMessage, writeMessage } from './message/write.js';
+export {
+  type OutgoingAttachment,
+  type WriteMessageOptions,
+  type WrittenMessage,
+  writeMessage,
+} from './message/write.js';
 export { type SoapCache, type SoapCacheOptions, soapCache } from './soap-cache.js';

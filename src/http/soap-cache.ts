@@ -36,7 +36,13 @@ export interface SoapCache {
   invalidate(operation: string): Promise<void>;
 }
 
-const OPTIONS: OptionNames<SoapCacheOptions> = { cache: true, operations: true, ignore: true, namespaces: true, principal: true };
+const OPTIONS: OptionNames<SoapCacheOptions> = {
+  cache: true,
+  operations: true,
+  ignore: true,
+  namespaces: true,
+  principal: true,
+};
 
 function nameOf(operation: string): { uri: string | undefined; local: string } {
   const [, uri, local] = (typeof operation === 'string' && /^(?:Q?\{(.*)\})?([^{}]*)$/s.exec(operation)) || [];

@@ -74,7 +74,8 @@ export class ReferenceGraph {
         node.reference = referenceOf(attributes);
         node.bindings = parent.bindings + cursor.scope.own.length;
         node.size = 2 * element.qname.length + 5;
-        for (let i = 0; i < attributes.length; i++) node.size += attributes.name(i).qname.length + attributes.value(i).length + 4;
+        for (let i = 0; i < attributes.length; i++)
+          node.size += attributes.name(i).qname.length + attributes.value(i).length + 4;
         for (const { prefix, uri } of cursor.scope.own) node.size += prefix.length + uri.length + 10;
         // An element with content of its own, such as a link in XHTML, is no reference.
         parent.reference = undefined;
@@ -114,7 +115,8 @@ export class ReferenceGraph {
       const { node, parts } = frame;
       if (frame.next < parts.length) {
         const part = parts[frame.next++];
-        if (part.state === 'open') throw invalid(`The references form a cycle through ${describeName(node.name)}`, node.name);
+        if (part.state === 'open')
+          throw invalid(`The references form a cycle through ${describeName(node.name)}`, node.name);
         if (part.state === 'new') stack.push(enter(part));
         continue;
       }

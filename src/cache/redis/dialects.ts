@@ -82,7 +82,8 @@ function ioRedisDialect(client: IoRedis): Dialect {
     isReady: () => client.status === 'ready',
     get: (key) => client.getBuffer(key),
     getStart: (key, length) => client.getrangeBuffer(key, 0, length - 1),
-    set: (key, value, ttl, ifAbsent) => client.set(key, value, ...(ttl ? ['PX', ttl] : []), ...(ifAbsent ? ['NX'] : [])),
+    set: (key, value, ttl, ifAbsent) =>
+      client.set(key, value, ...(ttl ? ['PX', ttl] : []), ...(ifAbsent ? ['NX'] : [])),
     pttl: (key) => client.pttl(key),
     pexpire: (key, ttl) => client.pexpire(key, ttl),
     evaluate: (script, key, args) => client.eval(script, 1, key, ...args),

@@ -1,3 +1,4 @@
+import type { StreamBuffer } from '../../buffer/stream-buffer.js';
 import { type Entry, stalenessOf } from '../entry.js';
 import { randomDigits } from '../random.js';
 import type { CacheStore, Change, Channel, Listener, Report } from '../store.js';
@@ -7,6 +8,14 @@ import { decodeEntry, encodeEntry, headOf, Kind, newToken, type StoredTerms } fr
 
 /** How many keys are deleted at once. */
 const BATCH = 256;
+
+interface Settings {
+  /** The cache's own `ttl`, and how long one call to the store may take. */
+  readonly ttl: number;
+  readonly timeout: number;
+  /** Gives a buffer the form in which the cache keeps it. */
+  readonly prepare: (buffer: StreamBuffer) => StreamBuffer;
+}
 
 /** What the store had under a key. */
 export interface Reading {
@@ -32,17 +41,19 @@ export class SecondTier {
   readonly #channel: Channel | undefined;
   readonly #publish: ((message: string) => Promise<void>) | undefined;
   readonly #ttl: number;
+  readonly #prepare: Settings['prepare'];
   readonly #report: Report;
   /** Tells this cache's own messages from those of others. */
   readonly #id = randomDigits();
   #listener: Listener | undefined;
 
-  constructor(store: CacheStore, ttl: number, timeout: number, report: Report) {
+  constructor(store: CacheStore, { ttl, timeout, prepare }: Settings, report: Report) {
     this.#store = new GuardedStore(store, timeout, report);
     this.#stamps = new Stamps(this.#store, report);
     this.#channel = store.server?.channel;
     this.#publish = store.server?.publish;
     this.#ttl = ttl;
+    this.#prepare = prepare;
     this.#report = report;
   }
 
@@ -74,7 +85,9 @@ export class SecondTier {
       seen = { isAnswered: false, head: headOf(bytes), goneAt: askedAt + (timeLeft ?? Infinity) };
       const { buffer, terms } = (bytes === undefined || bytes === null ? undefined : decodeEntry(bytes)) ?? {};
       const isValid = buffer !== undefined && (terms === undefined || (await this.#stamps.areCurrent(terms.stamps)));
-      const entry = isValid ? { buffer, ...this.#lifeOf(terms, seen.goneAt as number) } : undefined;
+      const entry = isValid
+        ? { buffer: this.#prepare(buffer), ...this.#lifeOf(terms, seen.goneAt as number) }
+        : undefined;
       return { ...seen, isAnswered: true, entry };
     } catch (error) {
       this.#report(error, { operation: 'get', key });
@@ -103,7 +116,9 @@ export class SecondTier {
         const isWritten = await write().catch(fail);
         if (isWritten && isNews) await this.#announce({ kind: 'key', name: key });
         // After a read or a lease that failed, a refusal says nothing of other writers.
-        return isWritten === false && reading?.isAnswered === true && (leased === undefined || (await leased) !== undefined);
+        return (
+          isWritten === false && reading?.isAnswered === true && (leased === undefined || (await leased) !== undefined)
+        );
       },
       release: () => {
         if (isHeld) store.swap(key, lease, undefined).catch(fail);

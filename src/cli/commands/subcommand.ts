@@ -8,6 +8,8 @@ export interface Subcommand {
   readonly examples: readonly string[];
   /** What `--encoding` means, if it is not just short for `--input-encoding`. */
   readonly encodingHelp?: string;
+  /** If so, it has none of the parser's flags. */
+  readonly readsNoFiles?: boolean;
   /** Adds its own arguments, flags and action. */
   define(command: Command): void;
 }

@@ -75,7 +75,13 @@ class Attempt<Own extends Arrival> implements Demand {
   #hasWaited = false;
   #last: { entry: StreamBuffer; kept: KeptReply } | undefined;
 
-  constructor(key: string, call: SoapCall, transport: Transport<Own>, cache: BufferCache, unshareable: LRUCache<string, true>) {
+  constructor(
+    key: string,
+    call: SoapCall,
+    transport: Transport<Own>,
+    cache: BufferCache,
+    unshareable: LRUCache<string, true>,
+  ) {
     this.terms = termsOf({ tags: [tagOf(call.operation.local)], signal: transport.signal }, cache.defaults);
     this.patience = transport.timeout;
     this.#key = key;
@@ -88,7 +94,9 @@ class Attempt<Own extends Arrival> implements Demand {
 
   get joins(): boolean {
     if (this.#hasWaited || this.#wishes.maxAge === 0) return false;
-    return this.#unshareable.size === 0 || !(this.#unshareable.has(this.#key) || this.#unshareable.has(this.#operationKey));
+    return (
+      this.#unshareable.size === 0 || !(this.#unshareable.has(this.#key) || this.#unshareable.has(this.#operationKey))
+    );
   }
 
   get #operationKey(): string {
@@ -138,9 +146,14 @@ class Attempt<Own extends Arrival> implements Demand {
       const { ttl, ...kept } = await vet(arrival, this.#call, performance.now() - sentAt, this.terms);
       const { isStrict, staleWhileRevalidate, staleIfError } = kept.notes;
       if (this.#unshareable.size > 0) for (const key of [this.#key, this.#operationKey]) this.#unshareable.delete(key);
-      return { buffer: this.#cache.prepare(toEntry(kept)), ttl, grace: isStrict ? 0 : Math.max(staleWhileRevalidate, staleIfError) };
+      return {
+        buffer: this.#cache.prepare(toEntry(kept)),
+        ttl,
+        grace: isStrict ? 0 : Math.max(staleWhileRevalidate, staleIfError),
+      };
     } catch (error) {
-      if (error instanceof Unshareable) this.#unshareable.set(error.reason === 'headers' ? this.#operationKey : this.#key, true);
+      if (error instanceof Unshareable)
+        this.#unshareable.set(error.reason === 'headers' ? this.#operationKey : this.#key, true);
       if (!isAwaited || this.isOver) arrival.discard();
       throw error;
     }
@@ -167,7 +180,8 @@ export class Exchange {
     const { noStore, onlyIfCached } = wishesOf(given.headers);
     const call = noStore ? undefined : unlessMalformed(() => examine(given, isListed));
     const principal = call && principalOf ? await this.#principalOf(call) : undefined;
-    if (call === undefined || (call.needsPrincipal && principal === undefined)) return { kind: onlyIfCached ? 'unavailable' : 'pass' };
+    if (call === undefined || (call.needsPrincipal && principal === undefined))
+      return { kind: onlyIfCached ? 'unavailable' : 'pass' };
     let key = keyOfCall(call, principal, keyOptions);
     for (let i = 0; i < MAX_VARIANTS; i++) {
       const attempt = new Attempt(key, call, transport, cache, this.#unshareable);

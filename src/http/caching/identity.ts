@@ -40,7 +40,9 @@ export function describe(value: unknown, depth = 0): unknown {
     if (isStockAgent(object)) return ['agent', describe(object.options, depth + 1)];
     if (typeof object === 'object' && isPlain(object)) {
       const entries = Object.entries(object).filter(([, item]) => item !== undefined);
-      return { of: entries.sort(([a], [b]) => (a < b ? -1 : 1)).map(([name, item]) => [name, describe(item, depth + 1)]) };
+      return {
+        of: entries.sort(([a], [b]) => (a < b ? -1 : 1)).map(([name, item]) => [name, describe(item, depth + 1)]),
+      };
     }
   }
   return `object ${identityOf(object)}`;

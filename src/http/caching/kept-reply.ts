@@ -45,7 +45,9 @@ export type KeptReply = Reply & { readonly notes: Notes };
 export function toEntry({ body, parts, ...rest }: KeptReply): StreamBuffer {
   const sizes = parts?.map(({ headers, bytes }) => ({ headers, length: bytes.length }));
   // JSON has no `Infinity`.
-  const head = JSON.stringify({ ...rest, length: body.length, sizes }, (_, value) => (value === Infinity ? Number.MAX_VALUE : value));
+  const head = JSON.stringify({ ...rest, length: body.length, sizes }, (_, value) =>
+    value === Infinity ? Number.MAX_VALUE : value,
+  );
   const out = new Recorder();
   out.binary(concatBytes([encodeUtf8(`${head}\n`), body, ...(parts ?? []).map(({ bytes }) => bytes)]), '');
   return bufferOf(out.finish());
@@ -63,6 +65,9 @@ export function fromEntry(entry: StreamBuffer): KeptReply {
     return bytes.subarray(at - count, at);
   };
   const body = take(length);
-  const parts = sizes?.map((size: ReplyPart & { length: number }) => ({ headers: size.headers, bytes: take(size.length) }));
+  const parts = sizes?.map((size: ReplyPart & { length: number }) => ({
+    headers: size.headers,
+    bytes: take(size.length),
+  }));
   return { ...rest, body, parts };
 }

@@ -18,7 +18,8 @@ const TRACE_HEADER =
   /^(traceparent|tracestate|b3|x-b3-(traceid|spanid|parentspanid|sampled|flags)|(x-)?(request|correlation|trace)-id|x-amzn-trace-id|x-cloud-trace-context|uber-trace-id|sentry-trace|x-datadog-(trace-id|parent-id|sampling-priority|tags)|newrelic|x-dynatrace|elastic-apm-traceparent|x-ms-client-request-id)$/;
 
 /** Headers that say how a call travels. Every other one is part of the key, since any may be a credential. */
-const TRANSPORT_HEADER = /^(accept-encoding|cache-control|content-(encoding|length|type)|date|expect|pragma|user-agent)$/;
+const TRANSPORT_HEADER =
+  /^(accept-encoding|cache-control|content-(encoding|length|type)|date|expect|pragma|user-agent)$/;
 
 /** Parameters of a content type that say how the message is packed. */
 const PACKING = ['boundary', 'charset', 'start'];
@@ -81,11 +82,13 @@ export function examine(call: Call, isListed: (operation: QName) => boolean): So
   const message = unpack(call.body, call.headers);
   const envelope = message.buffer && openEnvelope(message.buffer);
   const operation = envelope?.payload?.name;
-  if (envelope === undefined || operation === undefined || !isListed(operation) || !hasOnePayload(envelope)) return undefined;
+  if (envelope === undefined || operation === undefined || !isListed(operation) || !hasOnePayload(envelope))
+    return undefined;
   const [messageId, ...otherIds] = messageIdsOf(envelope);
   if (otherIds.length > 0 || messageId === '') return undefined;
   const { needsProof, credentials } = securityOf(envelope.buffer);
-  const needsPrincipal = needsProof || call.hasHiddenCredentials || CHALLENGED.test(call.headers.get('authorization') ?? '');
+  const needsPrincipal =
+    needsProof || call.hasHiddenCredentials || CHALLENGED.test(call.headers.get('authorization') ?? '');
   return { ...call, message, envelope, operation, messageId, needsPrincipal, credentials };
 }
 
@@ -93,7 +96,13 @@ function meaningOfType(headers: HeaderMap): unknown {
   const { type, parameters } = contentTypeOf(headers);
   // Readers differ on which of two actions counts, and on where an action that is not quoted ends.
   const actions = headers.get('content-type')?.match(/action\s*=[^;]*/gi);
-  return [type, Object.entries(parameters).filter(([name]) => !PACKING.includes(name)).sort(), actions];
+  return [
+    type,
+    Object.entries(parameters)
+      .filter(([name]) => !PACKING.includes(name))
+      .sort(),
+    actions,
+  ];
 }
 
 /** @internal */

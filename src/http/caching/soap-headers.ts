@@ -10,12 +10,15 @@ import { Cursor, Event } from '../../store/format/cursor.js';
 
 // Each takes in the drafts that are still in use.
 const ADDRESSING = /^http:\/\/(www\.w3\.org\/2005\/08|schemas\.xmlsoap\.org\/ws\/200[34]\/0[38])\/addressing$/;
-const SECURITY = /^http:\/\/(docs\.oasis-open\.org\/wss\/.*-secext-1\.[01]\.xsd|schemas\.xmlsoap\.org\/ws\/200[23]\/\d\d\/secext)$/;
-const UTILITY = /^http:\/\/(docs\.oasis-open\.org\/wss\/.*-utility-1\.0\.xsd|schemas\.xmlsoap\.org\/ws\/200[23]\/\d\d\/utility)$/;
+const SECURITY =
+  /^http:\/\/(docs\.oasis-open\.org\/wss\/.*-secext-1\.[01]\.xsd|schemas\.xmlsoap\.org\/ws\/200[23]\/\d\d\/secext)$/;
+const UTILITY =
+  /^http:\/\/(docs\.oasis-open\.org\/wss\/.*-utility-1\.0\.xsd|schemas\.xmlsoap\.org\/ws\/200[23]\/\d\d\/utility)$/;
 const SIGNATURE = 'http://www.w3.org/2000/09/xmldsig#';
 const ENCRYPTION = 'http://www.w3.org/2001/04/xmlenc#';
 /** The trace headers of WCF and of Visual Studio. */
-const DIAGNOSTICS = /^http:\/\/schemas\.microsoft\.com\/(2004\/09\/ServiceModel\/Diagnostics|vstudio\/diagnostics\/servicemodelsink)$/;
+const DIAGNOSTICS =
+  /^http:\/\/schemas\.microsoft\.com\/(2004\/09\/ServiceModel\/Diagnostics|vstudio\/diagnostics\/servicemodelsink)$/;
 
 /** The depth of a header block. */
 const BLOCK = 3;
@@ -54,7 +57,11 @@ export const NOISE: Selector = {
     const { element, open, depth } = cursor;
     if (depth < BLOCK || !isInHeader(cursor)) return false;
     if (depth === BLOCK) {
-      return isNamed(element, 'MessageID', ADDRESSING) || DIAGNOSTICS.test(element.uri) || /^trace(parent|state)$/.test(element.local);
+      return (
+        isNamed(element, 'MessageID', ADDRESSING) ||
+        DIAGNOSTICS.test(element.uri) ||
+        /^trace(parent|state)$/.test(element.local)
+      );
     }
     if (!isNamed(open[BLOCK - 1], 'Security', SECURITY)) return false;
     if (depth === BLOCK + 1) return isNamed(element, 'Timestamp', UTILITY);
@@ -70,7 +77,11 @@ export const NOISE: Selector = {
     if (name.uri !== '') return false;
     // Signers that do not use `wsu:Id` write a bare one, on what they sign and on their own elements.
     if (name.local === 'Id') {
-      return cursor.depth < BLOCK || isInMessageSignature(cursor) || [SECURITY, ADDRESSING].some((uri) => uri.test(cursor.element.uri));
+      return (
+        cursor.depth < BLOCK ||
+        isInMessageSignature(cursor) ||
+        [SECURITY, ADDRESSING].some((uri) => uri.test(cursor.element.uri))
+      );
     }
     return name.local === 'URI' && isInMessageSignature(cursor) && cursor.attributes.get('URI')?.[0] === '#';
   },
@@ -123,7 +134,9 @@ export function validityOf(envelope: Envelope): number {
   for (const security of blocksOf(envelope, 'Security', SECURITY)) {
     // It repeats the signature of one request.
     if (security.first('SignatureConfirmation') !== undefined) return 0;
-    const [created, expires] = ['Created', 'Expires'].map((name) => Date.parse(trimSpace(security.values(`Timestamp/${name}`)[0] ?? '')));
+    const [created, expires] = ['Created', 'Expires'].map((name) =>
+      Date.parse(trimSpace(security.values(`Timestamp/${name}`)[0] ?? '')),
+    );
     if (!Number.isNaN(expires)) validity = Math.min(validity, expires - (created || Date.now()));
   }
   return validity;

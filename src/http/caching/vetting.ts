@@ -74,7 +74,12 @@ function isOutage(envelope: Envelope | undefined): boolean {
 }
 
 /** What to keep of a reply, and for how long. It throws `Unshareable` as early as that can be known. */
-export async function vet(arrival: Arrival, call: SoapCall, delay: number, terms: Terms): Promise<KeptReply & { ttl: number }> {
+export async function vet(
+  arrival: Arrival,
+  call: SoapCall,
+  delay: number,
+  terms: Terms,
+): Promise<KeptReply & { ttl: number }> {
   const { status, statusText, headers } = arrival;
   const refuse = (reason: Unshareable['reason']): never => {
     throw new Unshareable(reason, status);
@@ -94,13 +99,37 @@ export async function vet(arrival: Arrival, call: SoapCall, delay: number, terms
   const ids = call.messageId === undefined ? [] : repliedIdsOf(envelope);
   // Another id in a signed reply would break its signature.
   if (ids.length > 0 && (ids.length > 1 || ids[0] !== call.messageId || isSigned)) refuse('content');
-  const relatesTo = ids.length === 0 ? undefined : (unlessMalformed(() => spanOfRelatesTo(content.body, content.headers)) ?? refuse('content'));
+  const relatesTo =
+    ids.length === 0
+      ? undefined
+      : (unlessMalformed(() => spanOfRelatesTo(content.body, content.headers)) ?? refuse('content'));
 
-  const kept = [...headers].filter(([name]) => !DELIVERY_HEADER.test(name) && !isHopByHop(name, headers.get('connection')));
-  const echoed = kept.filter(([name, value]) => isTraceHeader(name) && call.headers.get(name) === value).map(([name]) => name);
+  const kept = [...headers].filter(
+    ([name]) => !DELIVERY_HEADER.test(name) && !isHopByHop(name, headers.get('connection')),
+  );
+  const echoed = kept
+    .filter(([name, value]) => isTraceHeader(name) && call.headers.get(name) === value)
+    .map(([name]) => name);
   // A reply is kept without its compression, which every caller can take. The content type is in the key already.
-  const varied = tokensOf(headers.get('vary')).filter((name) => !isKeyed(name) && !/^(accept-encoding|content-type)$/.test(name));
+  const varied = tokensOf(headers.get('vary')).filter(
+    (name) => !isKeyed(name) && !/^(accept-encoding|content-type)$/.test(name),
+  );
   const isStrict = freshness.isStrict || validity !== Infinity;
-  const notes = { ...freshness, isStrict, receivedAt: Date.now(), varied, variant: variantOf(varied, call.headers), echoed, relatesTo };
-  return { statusText, headers: kept, body: content.body, parts: content.parts, notes, ttl: Math.min(allowed, validity) };
+  const notes = {
+    ...freshness,
+    isStrict,
+    receivedAt: Date.now(),
+    varied,
+    variant: variantOf(varied, call.headers),
+    echoed,
+    relatesTo,
+  };
+  return {
+    statusText,
+    headers: kept,
+    body: content.body,
+    parts: content.parts,
+    notes,
+    ttl: Math.min(allowed, validity),
+  };
 }

@@ -40,7 +40,13 @@ function decode(wsdl: Wsdl, parse: () => unknown, cache: BufferCache, { key, ent
 }
 
 /** Runs `deliver`, in which the client decodes `text`. Clients share a WSDL object, so it is changed only that long. */
-export function withDecodedResult(wsdl: Wsdl, text: string, cache: BufferCache, cached: Cached, deliver: () => void): void {
+export function withDecodedResult(
+  wsdl: Wsdl,
+  text: string,
+  cache: BufferCache,
+  cached: Cached,
+  deliver: () => void,
+): void {
   const before = Object.getOwnPropertyDescriptor(wsdl, 'xmlToObject');
   const original = wsdl.xmlToObject;
   wsdl.xmlToObject = (xml, ...rest) => {

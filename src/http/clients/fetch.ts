@@ -11,7 +11,8 @@ export type Fetch = typeof globalThis.fetch;
 /** `text/plain` is what `fetch` calls a string if it is given no type. */
 const MAY_BE_SOAP = /xml|multipart\/related|^text\/plain|^$/i;
 /** The members of `RequestInit` that are in the key some other way, or have no bearing on a reply. */
-const STANDARD_INIT = /^(body|cache|credentials|duplex|headers|integrity|keepalive|method|mode|priority|redirect|referrer|signal|window)$/;
+const STANDARD_INIT =
+  /^(body|cache|credentials|duplex|headers|integrity|keepalive|method|mode|priority|redirect|referrer|signal|window)$/;
 /** What each of `fetch`'s own cache modes asks of a cache. */
 const CACHE_MODES: Readonly<Record<string, string>> = {
   'no-store': 'no-store',
@@ -25,7 +26,12 @@ const CACHE_MODES: Readonly<Record<string, string>> = {
 function withOrigin(response: Response, origin: Pick<Response, 'url' | 'redirected' | 'type'>): Response {
   const { url, redirected, type } = origin;
   const clone = (): Response => withOrigin(Response.prototype.clone.call(response), origin);
-  return Object.defineProperties(response, { url: { value: url }, redirected: { value: redirected }, type: { value: type }, clone: { value: clone } });
+  return Object.defineProperties(response, {
+    url: { value: url },
+    redirected: { value: redirected },
+    type: { value: type },
+    clone: { value: clone },
+  });
 }
 
 /** The headers of a fetched response cannot be changed, so this makes another. */
@@ -39,7 +45,11 @@ function labelled(response: Response, outcome: string, body = response.body): Re
 
 function responseOf({ statusText, headers, body }: Reply, outcome: string, url: string): Response {
   const all = [...headers, ['content-length', String(body.length)], ['x-cache', outcome]] as [string, string][];
-  return withOrigin(new Response(body as BodyInit, { statusText, headers: all }), { url, redirected: false, type: 'basic' });
+  return withOrigin(new Response(body as BodyInit, { statusText, headers: all }), {
+    url,
+    redirected: false,
+    type: 'basic',
+  });
 }
 
 /** Gives `undefined` for a body that is too large, or that is not what its header says. */
@@ -76,7 +86,11 @@ class FetchArrival implements Arrival {
   /** The request was not sent with the caller's signal, which must still be able to end the body. */
   deliver(signal: AbortSignal | undefined): Response {
     const body = this.#body?.stream() ?? null;
-    return labelled(this.#response, 'miss', signal && body ? body.pipeThrough(new TransformStream(), { signal }) : body);
+    return labelled(
+      this.#response,
+      'miss',
+      signal && body ? body.pipeThrough(new TransformStream(), { signal }) : body,
+    );
   }
 }
 
@@ -90,13 +104,16 @@ export function cachingFetch(exchange: Exchange, send: Fetch): Fetch {
     const headers = headerMapOf(request.headers);
     const sendWith = (body: BodyInit | null, until: AbortSignal | undefined): Promise<Response> =>
       send(input, { ...init, headers: request.headers, body, signal: until ?? null, duplex: 'half' } as RequestInit);
-    const isStreamed = source !== undefined && init?.body === undefined ? true : Symbol.asyncIterator in Object(init?.body);
+    const isStreamed =
+      source !== undefined && init?.body === undefined ? true : Symbol.asyncIterator in Object(init?.body);
     const again = isStreamed || init?.body instanceof FormData ? undefined : (init?.body ?? null);
     if (request.body === null || request.integrity || !MAY_BE_SOAP.test(headers.get('content-type') ?? '')) {
       return labelled(await sendWith(again === undefined ? request.body : again, signal), 'pass');
     }
 
-    const held = new HeldBody(signal && isStreamed ? request.body.pipeThrough(new TransformStream(), { signal }) : request.body);
+    const held = new HeldBody(
+      signal && isStreamed ? request.body.pipeThrough(new TransformStream(), { signal }) : request.body,
+    );
     const bytes = await held.read(DEFAULT_MAX_BYTES);
     if (bytes === undefined) return labelled(await sendWith(again ?? held.stream(), signal), 'pass');
     // Unlike the caller's array, a blob cannot change before it is sent, and it can be sent again after a redirect.
@@ -112,7 +129,8 @@ export function cachingFetch(exchange: Exchange, send: Fetch): Fetch {
     const carried = Object.getOwnPropertySymbols(request).find(({ description }) => description === 'dispatcher');
     const settings = ['fetch', describe({ ...extras, carried: carried && Reflect.get(request, carried) })];
     // A browser adds its cookies by itself.
-    const hasHiddenCredentials = request.credentials !== 'omit' && 'location' in globalThis && 'isSecureContext' in globalThis;
+    const hasHiddenCredentials =
+      request.credentials !== 'omit' && 'location' in globalThis && 'isSecureContext' in globalThis;
     const outcome = await exchange.answer(
       { url, headers, body, settings, hasHiddenCredentials },
       { signal, send: async (until) => new FetchArrival(await sendWith(sendable(), until)) },

@@ -24,7 +24,7 @@ export class HeldBody {
   }
 
   /** All of it from the start, with the error that ended it if one did. */
-  stream(): ReadableStream<Uint8Array> {
+  stream(): ReadableStream {
     const held = this.#chunks.reverse();
     return new ReadableStream({
       pull: async (controller) => {

@@ -2,7 +2,9 @@ import { isPlain } from '../caching/identity.js';
 
 type Path = readonly string[];
 /** What JSON cannot hold, and where it goes. `same` is an object that also stands at another path. */
-type Patch = readonly [at: Path, kind: 'date' | 'number' | 'bigint' | 'undefined', text: string] | readonly [at: Path, kind: 'same', from: Path];
+type Patch =
+  | readonly [at: Path, kind: 'date' | 'number' | 'bigint' | 'undefined', text: string]
+  | readonly [at: Path, kind: 'same', from: Path];
 type Holder = Record<string, unknown>;
 
 const MAX_DEPTH = 500;
@@ -40,13 +42,18 @@ export function snapshot(root: unknown): string | undefined {
       return null;
     }
     places.set(object, place);
-    if (object.constructor?.name === 'Date' && Object.keys(object).length === 0 && typeof object.getTime === 'function') {
+    if (
+      object.constructor?.name === 'Date' &&
+      Object.keys(object).length === 0 &&
+      typeof object.getTime === 'function'
+    ) {
       patches.push([pathOf(place), 'date', String(object.getTime())]);
       return null;
     }
     const keys = Object.keys(object);
     const isList = Array.isArray(object) && keys.length === object.length;
-    const isRecord = kind === 'object' && Object.getPrototypeOf(object) !== null && isPlain(object) && !keys.includes('__proto__');
+    const isRecord =
+      kind === 'object' && Object.getPrototypeOf(object) !== null && isPlain(object) && !keys.includes('__proto__');
     isData &&= (isList || isRecord) && depth < MAX_DEPTH;
     if (!isData) return null;
     const copy = (isList ? [] : {}) as Holder;

@@ -32,7 +32,14 @@ interface HttpClient {
   readonly options?: Settings;
   /** Its instance of axios. */
   readonly _request?: { defaults?: Settings; interceptors?: { request?: { handlers?: unknown[] } } };
-  request(url: string, data: unknown, callback: Callback, headers?: Settings, options?: Settings, caller?: unknown): unknown;
+  request(
+    url: string,
+    data: unknown,
+    callback: Callback,
+    headers?: Settings,
+    options?: Settings,
+    caller?: unknown,
+  ): unknown;
   requestStream?(...args: unknown[]): Promise<AxiosResponse>;
   buildRequest?(url: string, data: unknown, headers?: Settings, options?: Settings): unknown;
 }
@@ -109,8 +116,14 @@ function callOf(client: Client, http: HttpClient, url: string, body: string, giv
   const isStock = http.constructor?.name === 'HttpClient' && !http.options?.request && !Object.hasOwn(http, 'request');
   // Axios takes its default headers in groups by method, or loose.
   const { common, post, ...loose } = (defaults.headers ?? {}) as Record<string, Settings>;
-  const layers = [common, post, Object.fromEntries(Object.entries(loose).filter(([, value]) => typeof value !== 'object'))];
-  const headers = new Map([...layers, given, options.headers].flatMap((layer) => [...headerMapOf(layer as HeadersLike)]));
+  const layers = [
+    common,
+    post,
+    Object.fromEntries(Object.entries(loose).filter(([, value]) => typeof value !== 'object')),
+  ];
+  const headers = new Map(
+    [...layers, given, options.headers].flatMap((layer) => [...headerMapOf(layer as HeadersLike)]),
+  );
   const settings = describe([
     'soap',
     Object.fromEntries(Object.entries(options).filter(([name]) => !UNKEYED_OPTION.test(name))),
@@ -139,7 +152,12 @@ function responseOf({ reply }: Cached, config: () => unknown): AxiosResponse & {
   return { ...response, mtomResponseAttachments: { parts: copies } };
 }
 
-function cachingRequest(client: Client, http: HttpClient, exchange: Exchange, cache: BufferCache): HttpClient['request'] {
+function cachingRequest(
+  client: Client,
+  http: HttpClient,
+  exchange: Exchange,
+  cache: BufferCache,
+): HttpClient['request'] {
   return async (url, data, callback, givenHeaders, givenOptions, caller) => {
     // The caller may change these as soon as this returns.
     const headers = { ...givenHeaders };
@@ -147,7 +165,8 @@ function cachingRequest(client: Client, http: HttpClient, exchange: Exchange, ca
     if (options.headers) options.headers = { ...options.headers };
     const send = (signal: unknown): Promise<ClientArrival> =>
       new Promise((resolve, reject) => {
-        const onReply: Callback = (error, response, body) => (error ? reject(error) : resolve(new ClientArrival(response as AxiosResponse, body)));
+        const onReply: Callback = (error, response, body) =>
+          error ? reject(error) : resolve(new ClientArrival(response as AxiosResponse, body));
         http.request(url, data, onReply, headers, signal === undefined ? options : { ...options, signal }, caller);
       });
     const signal = options.signal as AbortSignal | undefined;

@@ -59,7 +59,10 @@ export async function decodeContent(body: Uint8Array, headers: HeaderMap, maxByt
     } catch (error) {
       const isDecoded = coding.endsWith('gzip') ? bytes[0] !== 0x1f : PLAIN_START.test(decodeUtf8(bytes, 0, 64));
       if (isDecoded) return bytes;
-      throw invalidMessage(`The body is cut off, or is not the "${clip(coding)}" that its header says: ${(error as Error).message}`, error);
+      throw invalidMessage(
+        `The body is cut off, or is not the "${clip(coding)}" that its header says: ${(error as Error).message}`,
+        error,
+      );
     }
     if (decoded === undefined) throw tooLarge('The decompressed body', maxBytes);
     bytes = decoded;

@@ -2,8 +2,7 @@ import { type ContentType, parse } from 'content-type';
 
 /** HTTP headers: a `Headers`, a list of pairs, or a record whose names may be in any case. */
 export type HeadersLike =
-  | Iterable<readonly [string, string]>
-  | Readonly<Record<string, string | number | readonly string[] | undefined>>;
+  Iterable<readonly [string, string]> | Readonly<Record<string, string | number | readonly string[] | undefined>>;
 
 /** @internal From a name in lower case to its values, joined as HTTP joins them. */
 export type HeaderMap = ReadonlyMap<string, string>;

@@ -70,14 +70,16 @@ export function readParts(body: Uint8Array, boundary: string | undefined, maxPar
   const marker = encodeUtf8(`--${boundary}`);
   const hasByteOrderMark = body[0] === 0xef && body[1] === 0xbb && body[2] === 0xbf;
   const first = nextDelimiter(body, marker, hasByteOrderMark ? 3 : 0);
-  if (first === undefined) throw invalidMessage(`The body is cut off, or does not have the boundary "${clip(boundary)}"`);
+  if (first === undefined)
+    throw invalidMessage(`The body is cut off, or does not have the boundary "${clip(boundary)}"`);
   const parts: Part[] = [];
   for (let before = first; !before.isLast; ) {
     if (parts.length >= maxParts) {
       throw new XmlError('limit-exceeded', `The message has more than ${maxParts} parts; raise maxParts to allow it`);
     }
     const after = nextDelimiter(body, marker, before.end);
-    if (after === undefined) throw invalidMessage(`The body is cut off in part ${parts.length + 1}: no boundary closes it`);
+    if (after === undefined)
+      throw invalidMessage(`The body is cut off in part ${parts.length + 1}: no boundary closes it`);
     // The line end before a delimiter belongs to it. Where lines end in LF alone, a CR before that is content.
     const hasCr = body[after.start - 2] === Byte.Cr && (first.endsInCrLf || after.endsInCrLf);
     parts.push(readPart(body.subarray(before.end, Math.max(before.end, after.start - (hasCr ? 2 : 1)))));
@@ -88,7 +90,10 @@ export function readParts(body: Uint8Array, boundary: string | undefined, maxPar
 }
 
 /** The caller vouches that ids and types have no line end, and that the boundary is in no part. */
-export function writeParts(parts: readonly { id?: string; contentType: string; bytes: Uint8Array }[], boundary: string): Uint8Array {
+export function writeParts(
+  parts: readonly { id?: string; contentType: string; bytes: Uint8Array }[],
+  boundary: string,
+): Uint8Array {
   const pieces = parts.flatMap(({ id, contentType, bytes }) => {
     const idLine = id === undefined ? '' : `Content-ID: <${id}>\r\n`;
     const head = `--${boundary}\r\nContent-Type: ${contentType}\r\nContent-Transfer-Encoding: binary\r\n${idLine}\r\n`;

@@ -80,7 +80,8 @@ export function unpack(body: Uint8Array | string, headers: HeaderMap, options: R
   const parseIn = (xml: Uint8Array | string, charset: string | undefined): StreamBuffer =>
     parse(xml, { ...parseOptions, encoding: parseOptions.encoding ?? charset });
   const isMultipart = type.startsWith('multipart/');
-  if (!isMultipart && type !== 'application/xop+xml') return { buffer: parseIn(body, parameters.charset), attachments: [] };
+  if (!isMultipart && type !== 'application/xop+xml')
+    return { buffer: parseIn(body, parameters.charset), attachments: [] };
 
   const bytes = isText ? encodeUtf8(body) : body;
   const parts = isMultipart ? readParts(bytes, parameters.boundary, maxParts) : [{ headers, id: undefined, bytes }];
@@ -101,12 +102,20 @@ export function unpack(body: Uint8Array | string, headers: HeaderMap, options: R
   });
   const attachments = parts
     .filter((part) => part !== root && !included.has(part))
-    .map((part) => ({ id: part.id && ownString(part.id), contentType: typeOf(part), bytes: new Uint8Array(part.bytes) }));
+    .map((part) => ({
+      id: part.id && ownString(part.id),
+      contentType: typeOf(part),
+      bytes: new Uint8Array(part.bytes),
+    }));
   return { buffer, attachments, root, includedTypes: Array.from(included.keys(), typeOf) };
 }
 
 function sourceOf(message: HttpMessage): XmlSource {
-  const { body, bodyUsed, readableDidRead } = message as { body?: XmlSource; bodyUsed?: boolean; readableDidRead?: boolean };
+  const { body, bodyUsed, readableDidRead } = message as {
+    body?: XmlSource;
+    bodyUsed?: boolean;
+    readableDidRead?: boolean;
+  };
   const isStream = Symbol.asyncIterator in message;
   if (isStream && !readableDidRead) return message;
   // A framework may have read a request, and left what it got in `body`.

@@ -44,7 +44,9 @@ function checked(what: string, text: string, forbidden: RegExp): string {
   if (typeof text !== 'string') throw new TypeError(`${what} must be a string, not ${typeof text}`);
   const [char] = forbidden.exec(text) ?? [];
   if (char === undefined) return text;
-  throw new TypeError(`${what} "${printable(clip(text))}" cannot stand in a header, because it has "${printable(char)}"`);
+  throw new TypeError(
+    `${what} "${printable(clip(text))}" cannot stand in a header, because it has "${printable(char)}"`,
+  );
 }
 
 function sendable({ id, contentType, bytes }: OutgoingAttachment): Sendable {
@@ -98,11 +100,19 @@ export function writeMessage(buffer: StreamBuffer, options?: WriteMessageOptions
   const unique = randomDigits();
   const idAt = (index: number): string => `${index}.${unique}@xml-stream-buffer`;
   const included: Sendable[] = [];
-  const xml = mtom ? extract(buffer, (binary) => idAt(included.push(sendable({ ...binary, id: idAt(included.length + 1) })))) : buffer;
+  const xml = mtom
+    ? extract(buffer, (binary) => idAt(included.push(sendable({ ...binary, id: idAt(included.length + 1) }))))
+    : buffer;
   const innerType = format({ type, parameters: inType });
   const rootType = mtom ? format({ type: XOP_TYPE, parameters: { charset: 'utf-8', type: innerType } }) : plainType;
   const boundary = `boundary-${unique}`;
-  const parameters = { type: mtom ? XOP_TYPE : type, boundary, start: `<${idAt(0)}>`, ...(mtom && { 'start-info': innerType }), ...inType };
+  const parameters = {
+    type: mtom ? XOP_TYPE : type,
+    boundary,
+    start: `<${idAt(0)}>`,
+    ...(mtom && { 'start-info': innerType }),
+    ...inType,
+  };
   const root = { id: idAt(0), contentType: rootType, bytes: xml.toXmlBytes() };
   return {
     headers: headersFor(format({ type: 'multipart/related', parameters })),
