@@ -4,8 +4,9 @@ import type { Attributes } from '../model/attributes.js';
 import { isBlank } from '../model/chars.js';
 import { inheritsPreservedSpace, preservesSpaceIn } from '../model/context/space.js';
 import type { QName } from '../model/name.js';
+import { type OptionNames, warnOfUnknownOptions } from '../model/options.js';
 import { TextFlags } from '../model/receiver.js';
-import type { PathOptions } from '../path/compile.js';
+import { PATH_OPTIONS, type PathOptions } from '../path/compile.js';
 import { Cursor, Event } from '../store/format/cursor.js';
 import { type Envelope, outlineOf } from './envelope.js';
 import { type DefaultNamespace, KeyText, Token } from './key-text.js';
@@ -20,6 +21,8 @@ export interface PayloadKeyOptions extends PathOptions {
   /** Paths of values that the service's schema types as `QName`. They count by namespace and local name. */
   qnames?: string | readonly string[];
 }
+
+const OPTIONS: OptionNames<PayloadKeyOptions> = { ...PATH_OPTIONS, ignore: true, qnames: true };
 
 /** @internal Picks elements and attributes as a cursor moves. */
 export type Selector = Pick<Selection, 'enter' | 'hasAttribute'>;
@@ -72,8 +75,8 @@ class KeyReader {
   constructor(buffer: StreamBuffer, options: PayloadKeyOptions, noise: Selector | undefined) {
     this.#noise = noise;
     this.#cursor = new Cursor(rangeOf(buffer));
-    this.#ignored = new Selection(options.ignore, options, !buffer.isFragment);
-    this.#names = new Selection(options.qnames, options, !buffer.isFragment);
+    this.#ignored = new Selection(options.ignore ?? [], options, rangeOf(buffer));
+    this.#names = new Selection(options.qnames ?? [], options, rangeOf(buffer));
     if (!buffer.isFragment) return;
     for (const [name, value] of Object.entries(buffer.inheritedAttributes)) {
       this.#out.add(Token.Inherited, `${name} ${value}`);
@@ -193,6 +196,7 @@ class KeyReader {
  */
 export function payloadKey(envelope: Envelope | StreamBuffer, options: PayloadKeyOptions = {}): string {
   const buffer = (envelope as Envelope | undefined)?.buffer ?? (envelope as StreamBuffer);
+  warnOfUnknownOptions('payloadKey', options, OPTIONS);
   // Throws for a bare payload, whose key would leave the caller's credentials out.
   outlineOf(buffer);
   return keyOf(buffer, options);

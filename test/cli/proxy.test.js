@@ -1,40 +1,16 @@
-import { execFileSync, spawnSync } from 'node:child_process';
+import { spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { createServer, request } from 'node:http';
 import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
 import { Redis } from 'ioredis';
 import { createClientAsync, listen } from 'soap';
 import { describeWithRedis, startProcess, startRedis, until } from '../cache/redis-server.js';
+import { deferred, envelope, include, multipart, useServers, WSDL } from '../http/service.js';
 import { ROOT } from '../support/needs.js';
 
-const EXAMPLE = join(ROOT, 'examples', 'soap-proxy.mjs');
-const OPERATIONS = ['GetStock', 'Reserve'];
-const each = (write) => OPERATIONS.map(write).join('');
-const element = (name, child) =>
-  `<xs:element name="${name}"><xs:complexType><xs:sequence>
-    <xs:element name="${child}" type="xs:string"/>
-  </xs:sequence></xs:complexType></xs:element>`;
-const wsdlMessage = (name) => `<message name="${name}"><part name="parameters" element="t:${name}"/></message>`;
-
-const WSDL = `<definitions xmlns="http://schemas.xmlsoap.org/wsdl/" xmlns:soap="http://schemas.xmlsoap.org/wsdl/soap/"
-    xmlns:xs="http://www.w3.org/2001/XMLSchema" xmlns:t="urn:example:stock" targetNamespace="urn:example:stock">
-  <types><xs:schema targetNamespace="urn:example:stock" elementFormDefault="qualified">
-    ${each((name) => element(name, 'sku') + element(`${name}Response`, 'result'))}
-  </xs:schema></types>
-  ${each((name) => wsdlMessage(name) + wsdlMessage(`${name}Response`))}
-  <portType name="Stock">
-    ${each((name) => `<operation name="${name}"><input message="t:${name}"/><output message="t:${name}Response"/></operation>`)}
-  </portType>
-  <binding name="Binding" type="t:Stock">
-    <soap:binding style="document" transport="http://schemas.xmlsoap.org/soap/http"/>
-    ${each(
-      (name) => `<operation name="${name}"><soap:operation soapAction="urn:example:stock/${name}"/>
-        <input><soap:body use="literal"/></input><output><soap:body use="literal"/></output></operation>`,
-    )}
-  </binding>
-  <service name="Service"><port name="Port" binding="t:Binding"><soap:address location="http://127.0.0.1/stock"/></port></service>
-</definitions>`;
-
+const COMMAND = [join(ROOT, 'dist', 'cli.js'), 'proxy'];
+const { listen: listening, serve } = useServers();
 const resultFor = (sku) => `${sku}: 12 × <box> & lid`;
 let cleanups = [];
 
@@ -42,12 +18,6 @@ afterEach(async () => {
   await Promise.all(cleanups.map((cleanup) => cleanup()));
   cleanups = [];
 });
-
-async function listening(server) {
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  cleanups.push(() => server.close().closeAllConnections());
-  return `http://127.0.0.1:${server.address().port}/stock`;
-}
 
 /** A service of the soap package, and the list of the calls that reached it. */
 async function startService(options = {}) {
@@ -64,9 +34,9 @@ async function startService(options = {}) {
   return { url, calls };
 }
 
-/** The example, in a process of its own. */
+/** The command, in a process of its own. */
 async function startProxy(upstream, ...args) {
-  const all = [EXAMPLE, '--upstream', upstream, '--cache', 'GetStock', ...args];
+  const all = [...COMMAND, '--upstream', upstream, '--cache', 'GetStock', ...args];
   const proxy = await startProcess(process.execPath, all, /Listening on (\S+)\n/);
   cleanups.push(proxy.stop);
   return { ...proxy, url: proxy.match[1] };
@@ -85,16 +55,12 @@ async function call(client, sku, { operation = 'GetStock', headers } = {}) {
   return client.lastResponseHeaders['x-cache'];
 }
 
-test('with no arguments it demonstrates itself', () => {
-  const outcomes = execFileSync(process.execPath, [EXAMPLE], { encoding: 'utf8' }).match(/ (hit|miss|pass) /g);
-  expect(outcomes.map((outcome) => outcome.trim()).join(' ')).toBe('miss hit hit hit miss pass miss miss');
-});
-
 test.each([
-  [['--cache', 'A'], /--upstream must be/],
-  [['--upstream', 'http://127.0.0.1:1/', '--ignore', '/a['], /path/i],
+  [['--upstream', 'stock.example'], /--upstream must be/],
+  [['--upstream', 'http://127.0.0.1/', '--ignore', '/a['], /path/i],
+  [['--upstream', 'http://127.0.0.1/', '--cache', 't:Get'], /--cache: An operation is/],
 ])('it refuses to start with %j', (args, reason) => {
-  const { status, stderr } = spawnSync(process.execPath, [EXAMPLE, ...args], { encoding: 'utf8' });
+  const { status, stderr } = spawnSync(process.execPath, [...COMMAND, ...args], { encoding: 'utf8' });
   expect([status, stderr.split('\n')[0]]).toEqual([2, expect.stringMatching(reason)]);
 });
 
@@ -140,38 +106,50 @@ describe('between a client and a server of the soap package', () => {
 });
 
 describe('with other traffic', () => {
-  const envelope = (body) =>
-    `<s:Envelope xmlns:s="http://schemas.xmlsoap.org/soap/envelope/"><s:Body>${body}</s:Body></s:Envelope>`;
-
   async function post(url, body, options) {
     const [reply] = await once(request(url, { method: 'POST', ...options }).end(body), 'response');
-    const text = Buffer.concat(await reply.toArray()).toString();
-    return { status: reply.statusCode, outcome: reply.headers['x-cache'], text };
+    const bytes = Buffer.concat(await reply.toArray());
+    return { status: reply.statusCode, outcome: reply.headers['x-cache'], headers: reply.headers, bytes };
   }
 
-  test('it passes on what it does not understand, and keeps no private or broken reply', async () => {
+  test('it caches MTOM and gzip with their headers, and passes all else on as it is', async () => {
+    const mtom = multipart(['', envelope(`<r>${include('cid:p')}</r>`)], ['Content-ID: p', Buffer.of(0, 255)]);
+    const kept = { 'content-type': 'multipart/related; boundary=b', 'x-rate': '5' };
     const replies = {
-      '/cookie': [{ 'set-cookie': 'id=1' }, envelope('<r/>')],
-      '/private': [{ 'cache-control': 'private' }, envelope('<r/>')],
-      '/html': [{}, '<html><br></html>'],
-      '/latin1': [{ 'content-type': 'text/xml; charset=iso-8859-1' }, Buffer.from(envelope('<r>é</r>'), 'latin1')],
+      '/mtom': { headers: { ...kept, 'content-encoding': 'gzip' }, body: gzipSync(mtom) },
+      '/cookies': { headers: { 'set-cookie': ['a=1', 'b=2'], 'content-encoding': 'gzip' }, body: gzipSync(envelope('')) },
+      '/away': { status: 302, headers: { location: '/mtom' }, body: Buffer.from('moved') },
+      '/none': { status: 204, headers: {}, body: Buffer.of() },
     };
-    const upstream = createServer(({ url }, response) => response.writeHead(200, replies[url][0]).end(replies[url][1]));
-    const proxy = await startProxy(await listening(upstream));
-    const again = async (path, body = envelope('<GetStock/>')) => {
-      await post(proxy.url + path, body);
-      return post(proxy.url + path, body);
+    const upstream = await serve(({ url }) => replies[url]);
+    const proxy = await startProxy(upstream.url);
+    expect(proxy.url).toMatch(/^http:\/\/127\.0\.0\.1:/);
+    const again = async (path, body = envelope('<GetStock/>'), options = undefined) => {
+      await post(proxy.url + path, body, options);
+      return post(proxy.url + path, body, options);
     };
-    expect(await again('/latin1')).toMatchObject({ outcome: 'hit', text: envelope('<r>é</r>') });
-    for (const path of ['/cookie', '/private', '/html']) {
-      expect(await again(path)).toEqual({ status: 200, outcome: 'miss', text: replies[path][1] });
+    const hit = await again('/mtom');
+    expect([hit, hit.headers['content-encoding']]).toMatchObject([{ outcome: 'hit', headers: kept, bytes: mtom }, undefined]);
+    for (const path of ['/cookies', '/away', '/none']) {
+      const { status = 200, headers, body } = replies[path];
+      expect(await again(path)).toMatchObject({ status, outcome: 'miss', headers, bytes: body });
     }
-    for (const body of ['<GetStock', envelope(''), envelope('<GetStock/><Reserve/>')]) {
-      expect((await again('/latin1', body)).outcome).toBe('pass');
+    for (const [method, body] of [['POST', '<GetStock'], ['POST', ''], ['DELETE', 'x']]) {
+      const options = { method, headers: { 'transfer-encoding': 'chunked' } };
+      expect([(await again('/', body, options)).outcome, upstream.calls.at(-1)]).toMatchObject(['pass', { method, text: body }]);
     }
-    expect((await post(proxy.url, '', { path: `${proxy.url}/latin1` })).status).toBe(400);
-    upstream.close().closeAllConnections();
-    expect((await again('/html')).status).toBe(502);
+  });
+
+  test('it calls its one upstream whatever a request names, and says when that fails', async () => {
+    const [upstream, other] = [await serve(({ url }) => (url === '/slow' ? deferred().promise : {})), await serve()];
+    const { host } = new URL(other.url);
+    const proxy = await startProxy(upstream.url, '--timeout', '1000');
+    const statusOf = async (options) => (await post(proxy.url, envelope('<GetStock/>'), options)).status;
+    const requests = [{ path: other.url }, { path: `//${host}/` }, { headers: { host } }, { path: '/slow' }];
+    expect(await Promise.all(requests.map(statusOf))).toEqual([400, 200, 200, 504]);
+    expect([other.calls, new Set(upstream.calls.map(({ headers }) => headers.host)).size]).toEqual([[], 1]);
+    upstream.server.close().closeAllConnections();
+    expect(await statusOf({ path: '/new' })).toBe(502);
   });
 });
 
@@ -189,7 +167,7 @@ describeWithRedis('two proxies, one on each Redis client', () => {
     const observer = new Redis(redis.url);
     for (const [i, sku] of ['a', 'b'].entries()) {
       expect(await call(clients[i], sku)).toBe('miss');
-      await until(async () => (await observer.dbsize()) === i + 1);
+      await until(async () => (await observer.keys('soap:*')).length === i + 1);
       expect(await call(clients[1 - i], sku)).toBe('hit');
     }
     await observer.quit();
@@ -204,7 +182,7 @@ describeWithRedis('two proxies, one on each Redis client', () => {
     await Promise.all([...clients, ...clients, ...clients, ...clients].map(keepCalling));
     for (const [i, client] of clients.entries()) {
       expect([await call(client, 'a'), await call(client, 'c')]).toEqual(['hit', 'miss']);
-      await until(() => proxies[i].output().includes('Redis get: '));
+      await until(() => proxies[i].output().includes('xmlbuf: Redis '));
     }
   });
 });

@@ -132,6 +132,18 @@ describe('faults', () => {
     expect(fault).toMatchObject({ code: { uri: SOAP_11, local: 'Client' }, reason: 'No' });
   });
 
+  test.each([
+    ['<x:Detail>no</x:Detail><x:detail>no</x:detail><detail>yes</detail>', 'yes'],
+    ['<x:Detail>no</x:Detail><x:detail>no</x:detail><Detail xmlns="urn:x">no</Detail>', undefined],
+    ['<s:detail>yes</s:detail>', 'yes'],
+    ['<detail xmlns="urn:app">yes</detail>', 'yes'],
+  ])('SOAP 1.1: an extension is no part of the fault, in %s', (parts, detail) => {
+    const extensions = '<x:Code><x:Value>no</x:Value></x:Code><x:faultstring>no</x:faultstring><x:Node/><x:Role/>';
+    const content = `${extensions}<faultcode>s:Client</faultcode><faultstring>yes</faultstring>${parts}`;
+    const { fault } = openEnvelope(message(`<s:Fault xmlns:x="urn:x">${content}</s:Fault>`));
+    expect([fault.code.local, fault.reason, fault.node, fault.role, fault.detail?.text]).toEqual(['Client', 'yes', undefined, undefined, detail]);
+  });
+
   test('any child of the Body can be the Fault, but nothing deeper', () => {
     expect(openEnvelope(message('<a/><s:Fault/>')).fault).toBeDefined();
     expect(openEnvelope(message('<a><s:Fault/></a>', { header: '<s:Fault/>' })).fault).toBeUndefined();
@@ -150,6 +162,14 @@ describe('wrapEnvelope', () => {
 
   test('with no parts it gives SOAP 1.1 with an empty Body and no Header', () => {
     expect(wrapEnvelope({ headers: [] }).equals(message(''))).toBe(true);
+  });
+
+  test('an opened envelope keeps the start tags that a signature may cover', () => {
+    const xml = `<e:Envelope xmlns:e="${SOAP_11}" xmlns:u="urn:u" e:encodingStyle="urn:s" u:Id="1"><e:Header u:Id="2"/><e:Body u:Id="3"> <a/> </e:Body></e:Envelope>`;
+    const opened = openEnvelope(parse(xml));
+    expect(wrapEnvelope(opened).toCanonical()).toBe(opened.buffer.toCanonical());
+    const other = wrapEnvelope({ ...opened, version: '1.2' });
+    expect([openEnvelope(other).version, other.values('//@*')]).toEqual(['1.2', ['1', '2', '3']]);
   });
 
   test('takes forests and lists alike', () => {
