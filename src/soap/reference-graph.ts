@@ -4,7 +4,8 @@ import { DEFAULT_LIMITS } from '../model/limits.js';
 import { describeName, type QName } from '../model/name.js';
 import { Cursor, Event } from '../store/format/cursor.js';
 import type { Range } from '../store/store.js';
-import { idOf, referenceOf } from './encoding.js';
+import { idOf, isMarkedRoot, referenceOf } from './encoding.js';
+import { versionOf } from './version.js';
 
 /** An element that has an id, refers to one, or holds such an element. */
 interface Node {
@@ -12,6 +13,8 @@ interface Node {
   readonly range: Range;
   readonly children: Node[];
   reference: string | undefined;
+  /** Its id, if it stands where it does only in case something refers to that. */
+  spareId: string | undefined;
   /** About how many characters it takes as XML, and how deep it is: as written at first, and then as resolved. */
   size: number;
   depth: number;
@@ -31,8 +34,8 @@ export class ReferenceGraph {
   /** `null` stands for an id that several elements have. */
   readonly #targets = new Map<string, Node | null>();
 
-  constructor(range: Range) {
-    const top = this.#read(range);
+  constructor(range: Range, isForest: boolean) {
+    const top = this.#read(range, isForest);
     if (this.referenced.size === 0) return;
     const written = top.size;
     this.#measure(top);
@@ -51,13 +54,14 @@ export class ReferenceGraph {
     return target.range;
   }
 
-  #read(range: Range): Node {
+  #read(range: Range, isForest: boolean): Node {
     const cursor = new Cursor(range);
     const newNode = (name: QName, at: Range): Node => ({
       name,
       range: at,
       children: [],
       reference: undefined,
+      spareId: undefined,
       size: 0,
       depth: 1,
       bindings: 0,
@@ -72,6 +76,7 @@ export class ReferenceGraph {
         const id = idOf(attributes);
         if (id !== undefined) this.#targets.set(id, this.#targets.has(id) ? null : node);
         node.reference = referenceOf(attributes);
+        if (isSpare(cursor, isForest)) node.spareId = id;
         node.bindings = parent.bindings + cursor.scope.own.length;
         node.size = 2 * element.qname.length + 5;
         for (let i = 0; i < attributes.length; i++)
@@ -122,6 +127,7 @@ export class ReferenceGraph {
       }
       written.set(node, node.size);
       for (const part of parts) {
+        if (node.reference === undefined && this.referenced.has(part.spareId as string)) continue;
         node.size += part.size - (node.reference === undefined ? (written.get(part) as number) : -part.bindings);
         node.depth = Math.max(node.depth, part.depth + (node.reference === undefined ? 1 : 0));
       }
@@ -129,6 +135,13 @@ export class ReferenceGraph {
       stack.pop();
     }
   }
+}
+
+/** At a start tag: whether the element is there for its own sake only if nothing refers to it, as a `multiRef` is. */
+export function isSpare({ attributes, open, depth }: Cursor, isForest: boolean): boolean {
+  const isRoot = isMarkedRoot(attributes);
+  if (isRoot !== undefined) return !isRoot;
+  return depth === 1 ? isForest : open[depth - 2].local === 'Body' && versionOf(open[depth - 2].uri) !== undefined;
 }
 
 /** Whether an event between two tags keeps an element from being empty. */

@@ -7,11 +7,10 @@ import { Cursor, Event } from '../store/format/cursor.js';
 import { deliver } from '../store/format/replay.js';
 import type { Recorder } from '../store/recorder.js';
 import { Extent, type Range } from '../store/store.js';
-import { ENCODING_11, ENCODING_12, idOf, isLink, isMarkedRoot, referenceOf } from './encoding.js';
-import { isContent, ReferenceGraph } from './reference-graph.js';
+import { ENCODING_11, ENCODING_12, idOf, isLink, referenceOf } from './encoding.js';
+import { isContent, isSpare, ReferenceGraph } from './reference-graph.js';
 import { rewrite } from './rewrite.js';
 import { attributeHoldsName } from './value-names.js';
-import { versionOf } from './version.js';
 
 /** At a start tag: the id that it refers to, if it has no content of its own. */
 function accessorAt(cursor: Cursor): string | undefined {
@@ -80,7 +79,7 @@ class Resolver {
       const event = cursor.next();
       if (event === Event.None) cursors.pop();
       else if (event !== Event.StartElement) deliver(cursor, event, this.#out);
-      else if (cursors.length === 1 && this.#isIndependent(cursor)) cursor.skip();
+      else if (this.#isTarget(cursor) && isSpare(cursor, this.#isForest)) cursor.skip();
       else {
         const id = accessorAt(cursor);
         if (id === undefined) this.#startElement(cursor);
@@ -92,15 +91,6 @@ class Resolver {
   #isTarget({ attributes }: Cursor): boolean {
     const id = idOf(attributes);
     return id !== undefined && this.#graph.referenced.has(id);
-  }
-
-  /** Whether an element stands where it does only to be referred to. */
-  #isIndependent(cursor: Cursor): boolean {
-    if (!this.#isTarget(cursor)) return false;
-    const isRoot = isMarkedRoot(cursor.attributes);
-    if (isRoot !== undefined) return !isRoot;
-    const parent = cursor.open[cursor.depth - 2];
-    return parent === undefined ? this.#isForest : parent.local === 'Body' && versionOf(parent.uri) !== undefined;
   }
 
   /** The id of a target goes, since its content may come to stand in many places. */
@@ -142,7 +132,7 @@ class Resolver {
  */
 export function resolveReferences(buffer: StreamBuffer): StreamBuffer {
   const range = rangeOf(buffer);
-  const graph = new ReferenceGraph(range);
+  const graph = new ReferenceGraph(range, buffer.isForest);
   if (graph.referenced.size === 0) return range.extent === Extent.Whole ? buffer : buffer.detach();
   return bufferOf(rewrite(range, (out) => new Resolver(graph, out, buffer.isForest).copy(range)));
 }

@@ -117,7 +117,10 @@ describe('with other traffic', () => {
     const kept = { 'content-type': 'multipart/related; boundary=b', 'x-rate': '5' };
     const replies = {
       '/mtom': { headers: { ...kept, 'content-encoding': 'gzip' }, body: gzipSync(mtom) },
-      '/cookies': { headers: { 'set-cookie': ['a=1', 'b=2'], 'content-encoding': 'gzip' }, body: gzipSync(envelope('')) },
+      '/cookies': {
+        headers: { 'set-cookie': ['a=1', 'b=2'], 'content-encoding': 'gzip' },
+        body: gzipSync(envelope('')),
+      },
       '/away': { status: 302, headers: { location: '/mtom' }, body: Buffer.from('moved') },
       '/none': { status: 204, headers: {}, body: Buffer.of() },
     };
@@ -129,14 +132,24 @@ describe('with other traffic', () => {
       return post(proxy.url + path, body, options);
     };
     const hit = await again('/mtom');
-    expect([hit, hit.headers['content-encoding']]).toMatchObject([{ outcome: 'hit', headers: kept, bytes: mtom }, undefined]);
+    expect([hit, hit.headers['content-encoding']]).toMatchObject([
+      { outcome: 'hit', headers: kept, bytes: mtom },
+      undefined,
+    ]);
     for (const path of ['/cookies', '/away', '/none']) {
       const { status = 200, headers, body } = replies[path];
       expect(await again(path)).toMatchObject({ status, outcome: 'miss', headers, bytes: body });
     }
-    for (const [method, body] of [['POST', '<GetStock'], ['POST', ''], ['DELETE', 'x']]) {
+    for (const [method, body] of [
+      ['POST', '<GetStock'],
+      ['POST', ''],
+      ['DELETE', 'x'],
+    ]) {
       const options = { method, headers: { 'transfer-encoding': 'chunked' } };
-      expect([(await again('/', body, options)).outcome, upstream.calls.at(-1)]).toMatchObject(['pass', { method, text: body }]);
+      expect([(await again('/', body, options)).outcome, upstream.calls.at(-1)]).toMatchObject([
+        'pass',
+        { method, text: body },
+      ]);
     }
   });
 

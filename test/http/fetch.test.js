@@ -16,7 +16,12 @@ async function setUp(answer, { cache: cacheOptions, ...options } = {}) {
   const cache = new BufferCache({ maxBytes: 1e7, ...cacheOptions });
   const cached = soapCache({ cache, operations: ['Get'], ...options });
   const post = ({ path = '', header, body = envelope(GET, header), headers, ...init } = {}) =>
-    cached.fetch(service.url + path, { method: 'POST', body, headers: { 'content-type': 'text/xml', ...headers }, ...init });
+    cached.fetch(service.url + path, {
+      method: 'POST',
+      body,
+      headers: { 'content-type': 'text/xml', ...headers },
+      ...init,
+    });
   const outcomes = async (...calls) => {
     const all = [];
     for (const call of calls) {
@@ -41,7 +46,9 @@ afterEach(() => jest.restoreAllMocks());
 
 const token = (user, password, rest = '', type = 'PasswordText') =>
   `<o:Security><o:UsernameToken><o:Username>${user}</o:Username><o:Password Type="urn:x#${type}">${password}</o:Password>${rest}</o:UsernameToken></o:Security>`;
-const digest = (n, user = 'ann') => ({ header: token(user, `digest${n}`, `<o:Nonce>${n}</o:Nonce>`, 'PasswordDigest') });
+const digest = (n, user = 'ann') => ({
+  header: token(user, `digest${n}`, `<o:Nonce>${n}</o:Nonce>`, 'PasswordDigest'),
+});
 const signed = (n, certificate = 'AAAA') => ({
   body: envelope(
     GET,
@@ -56,13 +63,23 @@ const signed = (n, certificate = 'AAAA') => ({
 describe('a hit is what the miss would have been', () => {
   test.each([false, true])('in status, headers, charset and attachments (compact: %s)', async (compact) => {
     const root = Buffer.from(envelope(`<r n='é'>${include('cid:p')}</r>`), 'latin1');
-    const body = multipart(['Content-Type: text/xml; charset=latin1', root], ['Content-ID: p', Buffer.of(0, 255)], ['', 'more']);
+    const body = multipart(
+      ['Content-Type: text/xml; charset=latin1', root],
+      ['Content-ID: p', Buffer.of(0, 255)],
+      ['', 'more'],
+    );
     const headers = { ...RELATED, 'content-encoding': 'gzip', 'x-rate': '5' };
     const { post, url, calls } = await setUp(() => ({ headers, body: gzipSync(body) }), { cache: { compact } });
     const [miss, hit] = [await post(), await post()];
     const { age, ...hitHeaders } = Object.fromEntries(hit.headers);
     expect(hitHeaders).toEqual({ ...Object.fromEntries(miss.headers), 'x-cache': 'hit' });
-    expect([hit.status, hit.statusText, hit.clone().url, hitHeaders['x-rate'], age]).toEqual([200, 'OK', url, '5', '0']);
+    expect([hit.status, hit.statusText, hit.clone().url, hitHeaders['x-rate'], age]).toEqual([
+      200,
+      'OK',
+      url,
+      '5',
+      '0',
+    ]);
     expect((await readMessage(hit.clone())).attachments).toHaveLength(1);
     new Uint8Array(await hit.arrayBuffer()).fill(0);
     for (const response of [miss, await post()]) expect(Buffer.from(await response.arrayBuffer())).toEqual(body);
@@ -70,8 +87,12 @@ describe('a hit is what the miss would have been', () => {
   });
 
   test('RelatesTo and a repeated trace header answer the present request, whose id stays text', async () => {
-    const reply = (id) => envelope('<r>first</r>', `<!-- <RelatesTo>first --><a:RelatesTo u:Id="x"> ${id} </a:RelatesTo>`);
-    const { post, outcomes } = await setUp((call) => ({ headers: { 'x-request-id': call.headers['x-request-id'] ?? '' }, body: reply('first') }));
+    const reply = (id) =>
+      envelope('<r>first</r>', `<!-- <RelatesTo>first --><a:RelatesTo u:Id="x"> ${id} </a:RelatesTo>`);
+    const { post, outcomes } = await setUp((call) => ({
+      headers: { 'x-request-id': call.headers['x-request-id'] ?? '' },
+      body: reply('first'),
+    }));
     await post({ header: '<a:MessageID>first</a:MessageID>', headers: { 'x-request-id': '1' } });
     const hit = await post({ header: '<a:MessageID>é&lt;/x></a:MessageID>', headers: { 'x-request-id': '2' } });
     expect([await hit.text(), hit.headers.get('x-request-id')]).toEqual([reply('&#233;&#60;/x&#62;'), '2']);
@@ -84,7 +105,11 @@ describe('a hit is what the miss would have been', () => {
     const headers = { 'content-type': 'text/xml' };
     const outcomes = [];
     for (const body of [new Blob([bytes]).stream(), bytes, new Blob([bytes]), String(bytes)]) {
-      outcomes.push((await cached.fetch(new Request(url, { method: 'POST', headers, body, duplex: 'half' }))).headers.get('x-cache'));
+      outcomes.push(
+        (await cached.fetch(new Request(url, { method: 'POST', headers, body, duplex: 'half' }))).headers.get(
+          'x-cache',
+        ),
+      );
     }
     expect([outcomes.join(' '), calls[0].bytes]).toEqual(['miss hit hit hit', bytes]);
   });
@@ -93,7 +118,12 @@ describe('a hit is what the miss would have been', () => {
 describe('the key', () => {
   test.each([
     ['message id', (n) => ({ header: `<a:MessageID>${n}</a:MessageID>` })],
-    ['timestamp', (n) => ({ header: `<o:Security><u:Timestamp u:Id="${n}"><u:Created>${n}</u:Created></u:Timestamp></o:Security>` })],
+    [
+      'timestamp',
+      (n) => ({
+        header: `<o:Security><u:Timestamp u:Id="${n}"><u:Created>${n}</u:Created></u:Timestamp></o:Security>`,
+      }),
+    ],
     ['nonce', (n) => ({ header: token('ann', 'pw', `<o:Nonce>${n}</o:Nonce><u:Created>${n}</u:Created>`) })],
     ['signature id', (n) => ({ body: envelope(GET, `<a:To u:Id="${n}">x</a:To>`, ` u:Id="${n}"`) })],
     ['trace header', (n) => ({ headers: { traceparent: n, 'x-b3-spanid': n, 'x-correlation-id': n } })],
@@ -115,7 +145,13 @@ describe('the key', () => {
     ['MessageID in the Body', (n) => ({ body: envelope(`<Get><a:MessageID>${n}</a:MessageID></Get>`) })],
     ['MessageID of another namespace', (n) => ({ header: `<MessageID>${n}</MessageID>` })],
     ['attachment', (n) => ({ headers: RELATED, body: multipart(['', envelope(GET)], ['', `${n}`]) })],
-    ['MTOM part', (n) => ({ headers: RELATED, body: multipart(['', envelope(`<Get>${include('cid:p')}</Get>`)], ['Content-ID: p', `${n}`]) })],
+    [
+      'MTOM part',
+      (n) => ({
+        headers: RELATED,
+        body: multipart(['', envelope(`<Get>${include('cid:p')}</Get>`)], ['Content-ID: p', `${n}`]),
+      }),
+    ],
     ['option that fetch does not define', (n) => ({ certificate: Buffer.of(n) })],
   ])('covers the %s', async (_, call) => {
     expect(await (await setUp()).outcomes(call(1), call(2), call(1))).toBe('miss miss hit');
@@ -124,7 +160,9 @@ describe('the key', () => {
   test('ignore leaves more out, but never a password, nor the need for a principal', async () => {
     const { outcomes } = await setUp(undefined, { ignore: ['Header/Trace', '//Security'] });
     const as = (password, trace) => ({ header: `<Trace>${trace}</Trace>${token('ann', password)}` });
-    expect(await outcomes(as('right', 1), as('right', 2), as('wrong', 1), digest(1), digest(1))).toBe('miss hit miss pass pass');
+    expect(await outcomes(as('right', 1), as('right', 2), as('wrong', 1), digest(1), digest(1))).toBe(
+      'miss hit miss pass pass',
+    );
   });
 
   test.each([
@@ -195,7 +233,11 @@ describe('replies that are never kept', () => {
     const { post, cache } = await setUp(() => reply);
     for (const _ of [1, 2]) {
       const response = await post({ header: '<a:MessageID>1</a:MessageID>' });
-      expect([response.headers.get('x-cache'), response.status, await response.text()]).toEqual(['miss', reply.status ?? 200, reply.body]);
+      expect([response.headers.get('x-cache'), response.status, await response.text()]).toEqual([
+        'miss',
+        reply.status ?? 200,
+        reply.body,
+      ]);
     }
     expect(cache.size).toBe(0);
   });
@@ -205,7 +247,10 @@ describe('replies that are never kept', () => {
       if (url.endsWith('?cut')) response.writeHead(200).write(envelope('<r/>'), () => response.destroy());
       return url.endsWith('?away') ? { status: 307, headers: { location: '/there' } } : {};
     });
-    expect(await post({ path: '?away', body: Buffer.from(envelope(GET)) })).toMatchObject({ status: 200, redirected: true });
+    expect(await post({ path: '?away', body: Buffer.from(envelope(GET)) })).toMatchObject({
+      status: 200,
+      redirected: true,
+    });
     await expect(post({ path: '?cut' }).then((response) => response.text())).rejects.toThrow(/terminated/);
     expect(cache.size).toBe(0);
   });
@@ -213,7 +258,8 @@ describe('replies that are never kept', () => {
 
 describe('freshness', () => {
   const inSeconds = (seconds) => new Date(Date.now() + 1000 * seconds).toUTCString();
-  const stamp = '<o:Security><u:Timestamp><u:Created>2020-01-01T00:00:00Z</u:Created><u:Expires>2020-01-01T00:00:10Z</u:Expires></u:Timestamp></o:Security>';
+  const stamp =
+    '<o:Security><u:Timestamp><u:Created>2020-01-01T00:00:00Z</u:Created><u:Expires>2020-01-01T00:00:10Z</u:Expires></u:Timestamp></o:Security>';
   test.each([
     ['max-age', () => ({ headers: { 'cache-control': 'max-age="10"', expires: '0' } }), 60_000],
     ['s-maxage', () => ({ headers: { 'cache-control': 'max-age=1, s-maxage=10' } }), 60_000],
@@ -234,9 +280,16 @@ describe('freshness', () => {
     const { outcomes, post, text } = await setUp(undefined, { cache: { ttl: 60_000 } });
     const asking = (directives) => ({ headers: { 'cache-control': directives } });
     expect((await post(asking('only-if-cached'))).status).toBe(504);
-    expect([await text(), await text(asking('no-cache')), await text({ headers: { pragma: 'no-cache' } }), await text()]).toEqual(['1', '2', '3', '3']);
+    expect([
+      await text(),
+      await text(asking('no-cache')),
+      await text({ headers: { pragma: 'no-cache' } }),
+      await text(),
+    ]).toEqual(['1', '2', '3', '3']);
     passTime(30_000);
-    expect(await outcomes(...['max-age=40', 'min-fresh=20', 'only-if-cached', 'max-age=20'].map(asking))).toBe('hit hit hit miss');
+    expect(await outcomes(...['max-age=40', 'min-fresh=20', 'only-if-cached', 'max-age=20'].map(asking))).toBe(
+      'hit hit hit miss',
+    );
     passTime(70_000);
     expect(await outcomes(...['max-stale=20', 'max-stale=5', 'min-fresh=70'].map(asking))).toBe('hit miss miss');
   });
@@ -264,7 +317,9 @@ describe('freshness', () => {
     ['a 401', {}, { status: 401 }, 'miss'],
     ['a 503, under must-revalidate', { 'cache-control': 'must-revalidate' }, { status: 503 }, 'miss'],
   ])('staleIfError and %s', async (_, headers, failure, expected) => {
-    const { outcomes } = await setUp(({ number }) => (number === 1 ? { headers } : failure), { cache: { ttl: 5000, staleIfError: 60_000 } });
+    const { outcomes } = await setUp(({ number }) => (number === 1 ? { headers } : failure), {
+      cache: { ttl: 5000, staleIfError: 60_000 },
+    });
     await outcomes({});
     passTime(6000);
     expect(await outcomes({})).toBe(expected);
@@ -306,7 +361,9 @@ describe('callers at the same time', () => {
 
   test("the cache's timeout ends a call, and its request", async () => {
     const closed = deferred();
-    const { post } = await setUp((_, response) => void response.on('close', closed.resolve).writeHead(200).write('<'), { cache: { timeout: 200 } });
+    const { post } = await setUp((_, response) => void response.on('close', closed.resolve).writeHead(200).write('<'), {
+      cache: { timeout: 200 },
+    });
     await expect(post()).rejects.toMatchObject({ name: 'TimeoutError' });
     await closed.promise;
   });

@@ -12,7 +12,7 @@ import { deferred, envelope, include, multipart, useServers } from './service.js
 
 const { listen, serve } = useServers();
 const sha256 = (data) => createHash('sha256').update(data).digest('hex');
-const RELATED = { 'Content-Type': 'multipart/related; boundary=b' };
+const RELATED = { 'content-type': 'multipart/related; boundary=b' };
 const ALL_BYTES = Uint8Array.from({ length: 256 }, (_, i) => i);
 const read = (body, headers = RELATED, options = undefined) => readMessage({ headers, body }, options);
 const refusal = (code, text) => ({ code, message: expect.stringMatching(text) });
@@ -30,7 +30,10 @@ describeShared('real bodies', () => {
       const stored = { ...first, buffer: fromBinary(first.buffer.toBinary()) };
       const again = (mtom) => readMessage(writeMessage(first.buffer, { mtom, attachments: first.attachments }));
       for (const { buffer, attachments } of [first, stored, await again(true), await again(false)]) {
-        const digests = [sha256(buffer.toCanonical({ comments: true })), attachments.map(({ bytes }) => sha256(bytes)).join(' ')];
+        const digests = [
+          sha256(buffer.toCanonical({ comments: false })),
+          attachments.map(({ bytes }) => sha256(bytes)).join(' '),
+        ];
         expect([row.path, ...digests]).toEqual([row.path, row.c14n_sha256, row.other_parts_sha256 ?? '']);
       }
     }
@@ -38,12 +41,19 @@ describeShared('real bodies', () => {
 });
 
 describe('readMessage', () => {
-  const mtom = multipart(['', `<a>\n${include('cid:p%40x')}\n</a>`], ['Content-ID: <p@x>\r\nContent-Type: image/png', ALL_BYTES]);
+  const mtom = multipart(
+    ['', `<a>\n${include('cid:p%40x')}\n</a>`],
+    ['Content-ID: <p@x>\r\nContent-Type: image/png', ALL_BYTES],
+  );
 
   test('binary parts stay binary, in the stored form too', async () => {
     const { buffer, attachments } = await read(mtom);
     const expected = [[Buffer.from(ALL_BYTES).toString('latin1'), 'image/png']];
-    expect([binariesOf(buffer), binariesOf(fromBinary(buffer.toBinary())), attachments]).toEqual([expected, expected, []]);
+    expect([binariesOf(buffer), binariesOf(fromBinary(buffer.toBinary())), attachments]).toEqual([
+      expected,
+      expected,
+      [],
+    ]);
     expect(buffer.text).toBe(Buffer.from(ALL_BYTES).toString('base64'));
   });
 
@@ -55,7 +65,9 @@ describe('readMessage', () => {
       ['', '--bb\r\n--b--x\r\n'],
     );
     const type = 'Multipart/Related; start="<root>"; BOUNDARY="b"';
-    const { buffer, attachments } = await read(Buffer.concat([Buffer.from('preamble\r\n'), body]), [['Content-Type', type]]);
+    const { buffer, attachments } = await read(Buffer.concat([Buffer.from('preamble\r\n'), body]), [
+      ['Content-Type', type],
+    ]);
     expect(buffer.toString()).toBe('<a/>');
     expect(attachments.map(({ id, contentType, bytes }) => [id, contentType, String(Buffer.from(bytes))])).toEqual([
       ['one', 'text/plain', 'hi'],
@@ -70,9 +82,17 @@ describe('readMessage', () => {
   });
 
   test.each([
-    ['the charset outranks the declaration', 'iso-8859-1', Buffer.from('<?xml version="1.0" encoding="utf-8"?><a>é</a>', 'latin1')],
+    [
+      'the charset outranks the declaration',
+      'iso-8859-1',
+      Buffer.from('<?xml version="1.0" encoding="utf-8"?><a>é</a>', 'latin1'),
+    ],
     ['a byte order mark outranks the charset', 'iso-8859-1', Buffer.from('\uFEFF<a>é</a>', 'utf16le')],
-    ['with no charset the declaration counts', undefined, Buffer.from('<?xml version="1.0" encoding="latin1"?><a>é</a>', 'latin1')],
+    [
+      'with no charset the declaration counts',
+      undefined,
+      Buffer.from('<?xml version="1.0" encoding="latin1"?><a>é</a>', 'latin1'),
+    ],
   ])('%s', async (_, charset, xml) => {
     const type = `text/xml${charset ? `; charset="${charset}"` : ''}`;
     expect((await read(xml, { 'content-type': type })).buffer.text).toBe('é');
@@ -92,14 +112,21 @@ describe('readMessage', () => {
     for (const message of [incoming, await fetch(url), new Response(compress(mtom), { headers })]) {
       expect(binariesOf((await readMessage(message)).buffer)).toHaveLength(1);
     }
-    await expect(read(compress(mtom).subarray(0, -9), headers)).rejects.toMatchObject(refusal('invalid-message', /cut off/));
+    await expect(read(compress(mtom).subarray(0, -9), headers)).rejects.toMatchObject(
+      refusal('invalid-message', /cut off/),
+    );
     const bomb = compress(Buffer.alloc(200_000, ' '));
-    await expect(read(bomb, headers, { maxBytes: 100_000 })).rejects.toMatchObject(refusal('limit-exceeded', /maxBytes/));
+    await expect(read(bomb, headers, { maxBytes: 100_000 })).rejects.toMatchObject(
+      refusal('limit-exceeded', /maxBytes/),
+    );
   });
 
   test('without Node, the limit on decompression holds too', async () => {
     const zipped = gzipSync(ALL_BYTES);
-    expect([[...(await inflateOnTheWeb('gzip', zipped, 256))], await inflateOnTheWeb('gzip', zipped, 255)]).toEqual([[...ALL_BYTES], undefined]);
+    expect([[...(await inflateOnTheWeb('gzip', zipped, 256))], await inflateOnTheWeb('gzip', zipped, 255)]).toEqual([
+      [...ALL_BYTES],
+      undefined,
+    ]);
   });
 
   test.each([202, 204])('an empty %i has no buffer', async (status) => {
@@ -121,8 +148,21 @@ describe('readMessage', () => {
   test.each([
     [/"q", which is missing/, [['', `<a>${include('cid:q')}</a>`]]],
     [/no cid: URL/, [['', `<a>${include('file:a.png')}</a>`]]],
-    [/all the content of "a"/, [['', `<a>text${include('cid:p')}</a>`], ['Content-ID: p', '1']]],
-    [/id of several/, [['', `<a>${include('cid:p')}</a>`], ['Content-ID: p', '1'], ['Content-ID: <p>', '2']]],
+    [
+      /all the content of "a"/,
+      [
+        ['', `<a>text${include('cid:p')}</a>`],
+        ['Content-ID: p', '1'],
+      ],
+    ],
+    [
+      /id of several/,
+      [
+        ['', `<a>${include('cid:p')}</a>`],
+        ['Content-ID: p', '1'],
+        ['Content-ID: <p>', '2'],
+      ],
+    ],
     [/part that it is in/, [['Content-ID: p', `<a>${include('cid:p')}</a>`]]],
     [/transfer encoding "uuencode"/, [['Content-Transfer-Encoding: uuencode', '<a/>']]],
     [/where a header/, [['<a/>', '']]],
@@ -134,7 +174,10 @@ describe('readMessage', () => {
     const many = multipart(['', '<a/>'], ...Array(1000).fill(['', '']));
     await expect(read(many)).rejects.toMatchObject(refusal('limit-exceeded', /1000 parts; raise maxParts/));
     expect((await read(many, RELATED, { maxParts: 1001 })).attachments).toHaveLength(1000);
-    const repeated = multipart(['', `<a>${`<b>${include('cid:p')}</b>`.repeat(20)}</a>`], ['Content-ID: p', 'x'.repeat(1000)]);
+    const repeated = multipart(
+      ['', `<a>${`<b>${include('cid:p')}</b>`.repeat(20)}</a>`],
+      ['Content-ID: p', 'x'.repeat(1000)],
+    );
     await expect(read(repeated, RELATED, { maxBytes: 10_000 })).rejects.toMatchObject({ code: 'limit-exceeded' });
     function* endless() {
       for (;;) yield ALL_BYTES;
@@ -205,7 +248,9 @@ describe('writeMessage', () => {
   });
 
   test('refuses an xop:Include that has no part', () => {
-    expect(() => writeMessage(parse(`<a>${include('cid:p')}</a>`), { mtom: true })).toThrow(/not among the attachments/);
+    expect(() => writeMessage(parse(`<a>${include('cid:p')}</a>`), { mtom: true })).toThrow(
+      /not among the attachments/,
+    );
   });
 
   describeWith('python3', hasCommand('python3'))("beside Python's email", () => {

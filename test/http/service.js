@@ -17,7 +17,8 @@ export function envelope(body, header = '', bodyAttributes = '') {
   return `<s:Envelope xmlns:s="http://schemas.xmlsoap.org/soap/envelope/" ${PREFIXES}>${head}<s:Body${bodyAttributes}>${body}</s:Body></s:Envelope>`;
 }
 
-export const fault = (code) => envelope(`<s:Fault><faultcode>s:${code}</faultcode><faultstring>No</faultstring></s:Fault>`);
+export const fault = (code) =>
+  envelope(`<s:Fault><faultcode>s:${code}</faultcode><faultstring>No</faultstring></s:Fault>`);
 
 /** A multipart body with the boundary `b`. Each part is its header lines and its content. */
 export function multipart(...parts) {

@@ -6,18 +6,25 @@ import { restore, snapshot } from '../../src/http/clients/snapshot.js';
 import { soapCache } from '../../src/http/index.js';
 import { until } from '../cache/redis-server.js';
 import { run } from '../package/project.js';
+import { inCappedHeap } from '../support/heap.js';
 import { ROOT } from '../support/needs.js';
 import { deferred, envelope, fault, multipart, useServers, WSDL_PATH } from './service.js';
 
 const { serve } = useServers();
-const LOT = '<lot><place>A &amp; B</place><count>many</count><price>-0</price><received>2024-02-29T10:00:00Z</received></lot>';
-const stock = (header) => envelope(`<GetStockResponse xmlns="urn:example:stock"><result>é</result>${LOT}</GetStockResponse>`, header);
+const LOT =
+  '<lot><place>A &amp; B</place><count>many</count><price>-0</price><received>2024-02-29T10:00:00Z</received></lot>';
+const stock = (header) =>
+  envelope(`<GetStockResponse xmlns="urn:example:stock"><result>é</result>${LOT}</GetStockResponse>`, header);
 
-async function setUp(answer = () => ({ body: stock() }), { client: clientOptions, cache: cacheOptions, ...options } = {}) {
+async function setUp(
+  answer = () => ({ body: stock() }),
+  { client: clientOptions, cache: cacheOptions, ...options } = {},
+) {
   const service = await serve(answer);
   const cache = new BufferCache({ maxBytes: 1e7, ...cacheOptions });
   const cached = soapCache({ cache, operations: ['GetStock'], ...options });
-  const newClient = (more) => createClientAsync(WSDL_PATH, { endpoint: service.url, disableCache: true, ...clientOptions, ...more });
+  const newClient = (more) =>
+    createClientAsync(WSDL_PATH, { endpoint: service.url, disableCache: true, ...clientOptions, ...more });
   const client = cached.wrap(await newClient());
   const call = (more, headers, on = client) => on.GetStockAsync({ sku: '1' }, { proxy: false, ...more }, headers);
   const outcome = async (more, headers, on = client) => {
@@ -67,12 +74,23 @@ test.each(['', ' u:Id="x"'])('RelatesTo answers the present request, decoded and
   expect(calls).toHaveLength(1);
 });
 
-test('attachments come with a hit, through a store too', async () => {
+// The package loads its MIME parser with `import()`, which jest does not allow, so this runs in a process of its own.
+test('attachments come with a hit, through a store too', () => {
   const body = multipart(['Content-Type: text/xml', stock()], ['Content-ID: <p>', Buffer.of(0, 255, 1)]);
-  const answer = () => ({ headers: { 'content-type': 'multipart/related; boundary=b' }, body });
-  const { call, calls } = await setUp(answer, { client: { parseResponseAttachments: true }, cache: { maxBytes: 1, store: new Map() } });
-  const [miss, hit] = [await call(), await call()];
-  expect([hit, [...hit[4].parts[0].body], calls.length]).toEqual([miss, [0, 255, 1], 1]);
+  const job = async ({ load }, { wsdl, bytes }) => {
+    const headers = { 'content-type': 'multipart/related; boundary=b' };
+    const server = load('node:http').createServer((_, response) => response.writeHead(200, headers).end(Buffer.from(bytes)));
+    await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
+    const options = { endpoint: `http://127.0.0.1:${server.address().port}/`, parseResponseAttachments: true };
+    const client = await load('node:module').createRequire(wsdl)('soap').createClientAsync(wsdl, options);
+    const cache = new (load('cache').BufferCache)({ maxBytes: 1, store: new Map() });
+    load('node:module').createRequire(wsdl)('xml-stream-buffer/http').soapCache({ cache, operations: ['GetStock'] }).wrap(client);
+    const miss = await client.GetStockAsync({}, { proxy: false });
+    server.close().closeAllConnections();
+    return [miss, await client.GetStockAsync({}, { proxy: false })];
+  };
+  const [miss, hit] = inCappedHeap(job, { input: { wsdl: WSDL_PATH, bytes: [...body] } });
+  expect([hit, hit[4].parts[0].body.data]).toEqual([miss, [0, 255, 1]]);
 });
 
 test('clients that decode differently share the reply, but not its decoded form', async () => {
@@ -92,7 +110,10 @@ test.each([
   ['cookies', (client, n) => void client.addHttpHeader('Cookie', `id=${n}`)],
   ['headers in the options', (_, n) => ({ headers: { Authorization: `Bearer ${n}` } })],
   ["axios's auth", (_, n) => ({ auth: { username: 'ann', password: `${n}` } })],
-  ["axios's default headers", (client, n) => void Object.assign(client.httpClient._request.defaults.headers.common, { key: n })],
+  [
+    "axios's default headers",
+    (client, n) => void Object.assign(client.httpClient._request.defaults.headers.common, { key: n }),
+  ],
   ['client certificates', (_, n) => ({ httpsAgent: new Agent({ cert: Buffer.of(n) }) })],
   ['attachments', (_, n) => ({ attachments: [{ mimetype: 'a/b', contentId: 'p', name: 'p', body: Buffer.of(n) }] })],
 ])('it never hits across %s', async (_, prepare) => {
@@ -115,12 +136,17 @@ test('under a principal a digest hits, but not with another password', async () 
 test('a client whose interceptor could add credentials passes, and so does one that streams', async () => {
   const { outcome, client, cached, newClient } = await setUp();
   client.httpClient._request.interceptors.request.use((config) => config);
-  expect([await outcome(), await outcome({}, {}, cached.wrap(await newClient({ stream: true })))]).toEqual(['pass', 'pass']);
+  expect([await outcome(), await outcome({}, {}, cached.wrap(await newClient({ stream: true })))]).toEqual([
+    'pass',
+    'pass',
+  ]);
 });
 
 test('faults and failures reach each caller as the client reports them', async () => {
   const { call, calls, server } = await setUp(() => ({ body: fault('Client') }));
-  await Promise.all([1, 2].map(() => expect(call()).rejects.toMatchObject({ message: 's:Client: No', response: { status: 200 } })));
+  await Promise.all(
+    [1, 2].map(() => expect(call()).rejects.toMatchObject({ message: 's:Client: No', response: { status: 200 } })),
+  );
   expect(calls).toHaveLength(2);
   server.close().closeAllConnections();
   await expect(call()).rejects.toMatchObject({ isAxiosError: true });
@@ -147,5 +173,6 @@ test('a decoded result keeps shared and circular references, and values that JSO
   const copy = restore(snapshot(value));
   expect([...copy.list.slice(0, 3), copy.list[3].getTime()]).toEqual([undefined, 2n, Infinity, Number.NaN]);
   expect([copy.shared.top === copy, copy.shared.again === copy.list]).toEqual([true, true]);
-  for (const other of [new Map(), () => {}, Symbol.iterator, JSON.parse('{"__proto__":1}')]) expect(snapshot({ other })).toBeUndefined();
+  for (const other of [new Map(), () => {}, Symbol.iterator, JSON.parse('{"__proto__":1}')])
+    expect(snapshot({ other })).toBeUndefined();
 });

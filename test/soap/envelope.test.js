@@ -141,7 +141,13 @@ describe('faults', () => {
     const extensions = '<x:Code><x:Value>no</x:Value></x:Code><x:faultstring>no</x:faultstring><x:Node/><x:Role/>';
     const content = `${extensions}<faultcode>s:Client</faultcode><faultstring>yes</faultstring>${parts}`;
     const { fault } = openEnvelope(message(`<s:Fault xmlns:x="urn:x">${content}</s:Fault>`));
-    expect([fault.code.local, fault.reason, fault.node, fault.role, fault.detail?.text]).toEqual(['Client', 'yes', undefined, undefined, detail]);
+    expect([fault.code.local, fault.reason, fault.node, fault.role, fault.detail?.text]).toEqual([
+      'Client',
+      'yes',
+      undefined,
+      undefined,
+      detail,
+    ]);
   });
 
   test('any child of the Body can be the Fault, but nothing deeper', () => {

@@ -275,10 +275,15 @@ describe('a relative path', () => {
   const withM = (n) => message(`<a><M>${n}</M></a>`, { header: `<M>${n}</M>` });
   const headerOnly = (n) => message('<a/>', { header: `<M>${n}</M>` });
 
-  test.each(['Header/M', './Header/M', 'Envelope/Header/M', 'Header/M[last()] | /none'])('%s works on a document and on a mark', (ignore) => {
-    const keys = [1, 2].flatMap((n) => [headerOnly(n), headerOnly(n).first('/*')]).map((one) => payloadKey(one, { ignore }));
-    expect(new Set(keys)).toEqual(new Set([payloadKey(message('<a/>'))]));
-  });
+  test.each(['Header/M', './Header/M', 'Envelope/Header/M', 'Header/M[last()] | /none'])(
+    '%s works on a document and on a mark',
+    (ignore) => {
+      const keys = [1, 2]
+        .flatMap((n) => [headerOnly(n), headerOnly(n).first('/*')])
+        .map((one) => payloadKey(one, { ignore }));
+      expect(new Set(keys)).toEqual(new Set([payloadKey(message('<a/>'))]));
+    },
+  );
 
   test('that begins with a wildcard is not tried a level deeper', () => {
     expect(payloadKey(withM(1), { ignore: '*/*/M' })).not.toBe(payloadKey(withM(2), { ignore: '*/*/M' }));

@@ -8,11 +8,12 @@ import type { Answer, Demand, Loaded } from '../../cache/tiers.js';
 import type { QName } from '../../model/name.js';
 import type { PayloadKeyOptions } from '../../soap/key.js';
 import { sha256 } from '../../soap/sha256.js';
+import { unlessMalformed } from './envelope-in.js';
 import { type Wishes, wishesOf } from './freshness.js';
 import { fromEntry, type KeptReply, type Notes, type Reply, toEntry } from './kept-reply.js';
 import { type Call, type CallDetails, examine, keyOfCall, type SoapCall } from './key.js';
 import { withId } from './relates-to.js';
-import { type Arrival, Unshareable, unlessMalformed, variantOf, vet } from './vetting.js';
+import { type Arrival, Unshareable, variantOf, vet } from './vetting.js';
 
 /** How many keys and operations are remembered to have had a reply that could not be shared. */
 const MAX_UNSHAREABLE = 1000;

@@ -69,7 +69,7 @@ export function isKeyed(name: string): boolean {
 /** A second tree could be a second operation, unless it is there to be referred to. */
 function hasOnePayload({ body }: Envelope): boolean {
   if (body.treeCount < 2) return true;
-  const { referenced } = new ReferenceGraph(rangeOf(body));
+  const { referenced } = new ReferenceGraph(rangeOf(body), true);
   let payloads = 0;
   for (const { attributes } of topLevelElements(rangeOf(body))) {
     if (isMarkedRoot(attributes) ?? !referenced.has(idOf(attributes) as string)) payloads++;

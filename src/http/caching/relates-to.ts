@@ -2,10 +2,9 @@
 
 import { randomDigits } from '../../cache/random.js';
 import { concatBytes } from '../../model/bytes.js';
-import { openEnvelope } from '../../soap/envelope.js';
 import { encodeUtf8 } from '../../store/utf8.js';
 import type { HeaderMap } from '../message/headers.js';
-import { unpack } from '../message/read.js';
+import { envelopeIn } from './envelope-in.js';
 import { repliedIdsOf } from './soap-headers.js';
 
 /** How many places are tried, and how far into a body. Each try parses the reply. */
@@ -30,8 +29,8 @@ export function spanOfRelatesTo(body: Uint8Array, headers: HeaderMap): Span | un
     if (tries++ === MAX_TRIES) break;
     const start = index + all.length - content.trimStart().length;
     const span: Span = [start, start + content.trim().length];
-    const { buffer } = unpack(withId(body, span, probe), headers);
-    if (buffer !== undefined && repliedIdsOf(openEnvelope(buffer))[0] === probe) return span;
+    const envelope = envelopeIn(withId(body, span, probe), headers);
+    if (envelope !== undefined && repliedIdsOf(envelope)[0] === probe) return span;
   }
   return undefined;
 }

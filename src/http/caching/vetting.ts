@@ -1,9 +1,8 @@
 import type { Terms } from '../../cache/terms.js';
-import { XmlError } from '../../model/error.js';
-import { type Envelope, openEnvelope } from '../../soap/envelope.js';
+import type { Envelope } from '../../soap/envelope.js';
 import { sha256 } from '../../soap/sha256.js';
 import { type HeaderMap, isHopByHop, tokensOf } from '../message/headers.js';
-import { unpack } from '../message/read.js';
+import { envelopeIn } from './envelope-in.js';
 import { freshnessOf } from './freshness.js';
 import type { KeptReply, ReplyPart } from './kept-reply.js';
 import { isKeyed, isTraceHeader, type SoapCall } from './key.js';
@@ -48,21 +47,6 @@ export function variantOf(names: readonly string[], request: HeaderMap): string 
   return names.length === 0 ? '' : sha256(JSON.stringify(names.map((name) => [name, request.get(name)])));
 }
 
-/** Gives `undefined` for what is not XML, or not SOAP. */
-export function unlessMalformed<Result>(read: () => Result): Result | undefined {
-  try {
-    return read();
-  } catch (error) {
-    if (error instanceof XmlError) return undefined;
-    throw error;
-  }
-}
-
-function envelopeIn(content: Content | undefined): Envelope | undefined {
-  const buffer = content && unlessMalformed(() => unpack(content.body, content.headers).buffer);
-  return buffer && unlessMalformed(() => openEnvelope(buffer));
-}
-
 /** Some services put their Fault in no namespace, or in the other version's, and clients take it for one all the same. */
 function isFault({ body }: Envelope): boolean {
   return body.first('/Fault') !== undefined;
@@ -85,11 +69,14 @@ export async function vet(
     throw new Unshareable(reason, status);
   };
   const read = (): Promise<Content | undefined> => arrival.read().catch(() => refuse('outage'));
-  if (OUTAGES.includes(status)) refuse(status !== 500 || isOutage(envelopeIn(await read())) ? 'outage' : 'content');
+  if (OUTAGES.includes(status)) {
+    const failure = status === 500 ? await read() : undefined;
+    refuse(isOutage(failure && envelopeIn(failure.body, failure.headers)) ? 'outage' : 'content');
+  }
   if (status !== 200 || arrival.isRedirected) refuse('content');
   const { ttl: allowed, ...freshness } = freshnessOf(headers, delay, terms) ?? refuse('headers');
   const content = (await read()) ?? refuse('content');
-  const envelope = envelopeIn(content) ?? refuse('content');
+  const envelope = envelopeIn(content.body, content.headers) ?? refuse('content');
   if (isFault(envelope)) refuse(isOutage(envelope) ? 'outage' : 'content');
   // Encryption could hide a fault.
   const { isEncrypted, needsProof: isSigned } = securityOf(envelope.buffer);
@@ -102,7 +89,7 @@ export async function vet(
   const relatesTo =
     ids.length === 0
       ? undefined
-      : (unlessMalformed(() => spanOfRelatesTo(content.body, content.headers)) ?? refuse('content'));
+      : (spanOfRelatesTo(content.body, content.headers) ?? refuse('content'));
 
   const kept = [...headers].filter(
     ([name]) => !DELIVERY_HEADER.test(name) && !isHopByHop(name, headers.get('connection')),

@@ -140,7 +140,8 @@ export async function readMessage(message: HttpMessage, options?: ReadMessageOpt
   // Once a body is text or has been decompressed, its length proves nothing.
   const isAsSent = (typeof sent !== 'string' || sent === '') && !headers.has('content-encoding');
   const stated = Number(headers.get('content-length'));
-  if (isAsSent && sent.length < stated) throw invalidMessage(`The body is cut off after ${sent.length} of ${stated} bytes`);
+  if (isAsSent && sent.length < stated)
+    throw invalidMessage(`The body is cut off after ${sent.length} of ${stated} bytes`);
   const body = typeof sent === 'string' ? sent : await decodeContent(sent, headers, maxBytes);
   const { buffer, attachments } = unpack(body, headers, { ...options, maxBytes, maxParts });
   return { buffer, attachments };
