@@ -9,6 +9,8 @@ const SLOT_OVERHEAD = 264;
 const TAG_LIST_OVERHEAD = 48;
 const TAG_USE_OVERHEAD = 72;
 const TAG_OVERHEAD = 300;
+/** A buffer's size is known to within a percent, and the budget must hold on engines whose objects are a little larger. */
+const MARGIN = 1.05;
 
 /** An entry's place in memory. */
 export interface Slot extends Entry {
@@ -67,7 +69,7 @@ export class Memory {
   set(key: string, { buffer, staleAt, ttl, grace, tags }: Entry, epoch: number, note?: string): boolean {
     this.delete(key);
     const range = rangeOf(buffer);
-    let size = SLOT_OVERHEAD + ownBytesOf(range) + sizeOfString(key) + sizeOfString(note);
+    let size = SLOT_OVERHEAD + Math.ceil(MARGIN * ownBytesOf(range)) + sizeOfString(key) + sizeOfString(note);
     if (tags.length > 0) size += TAG_LIST_OVERHEAD;
     for (const tag of tags) size += TAG_USE_OVERHEAD + sizeOfString(tag);
     if (!this.#fitsAlone(buffer, size, tags)) return false;

@@ -3,8 +3,9 @@ import { inCappedHeap } from '../support/heap.js';
 test('a full cache holds 0.6 to 1.0 of maxBytes by the measured heap, whatever its entries are like', () => {
   const job = async ({ lib, load, retained }) => {
     const { BufferCache } = load('cache');
-    const maxBytes = 12e6;
-    const rows = (i, count) => Array.from({ length: count }, (_, j) => `<o:row id="${j}"><o:n>${i * j}</o:n></o:row>`).join('');
+    const maxBytes = 4e6;
+    const rows = (i, count) =>
+      Array.from({ length: count }, (_, j) => `<o:row id="${j}"><o:n>${i * j}</o:n></o:row>`).join('');
     const reply = (i, count = 2, own = '') =>
       lib.parse(`<?xml version="1.0" encoding="UTF-8"?><s:Envelope xmlns:s="http://schemas.xmlsoap.org/soap/envelope/"
         xmlns:o="urn:example:orders${own}"><s:Body><o:Reply${own}>${rows(i, count)}</o:Reply${own}></s:Body></s:Envelope>`);
@@ -28,6 +29,5 @@ test('a full cache holds 0.6 to 1.0 of maxBytes by the measured heap, whatever i
     return shares;
   };
   const shares = Object.entries(inCappedHeap(job));
-  if (process.env.SHOW) console.log(shares);
   expect(shares.filter(([, share]) => !(share >= 0.6 && share <= 1))).toEqual([]);
 });

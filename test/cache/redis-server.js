@@ -53,7 +53,12 @@ export async function startCluster() {
   const nodes = [];
   for (let i = 0; i < 3; i++) {
     const bus = await freePort();
-    const settings = { enabled: 'yes', port: bus, 'config-file': join(folder, `${i}.conf`), 'require-full-coverage': 'no' };
+    const settings = {
+      enabled: 'yes',
+      port: bus,
+      'config-file': join(folder, `${i}.conf`),
+      'require-full-coverage': 'no',
+    };
     const args = Object.entries(settings).flatMap(([name, value]) => [`--cluster-${name}`, value]);
     nodes.push({ ...(await startRedis(undefined, ...args)), bus });
   }

@@ -21,18 +21,35 @@ async function ioRedis(client) {
 
 function nodeRedis(client) {
   closers.push(() => client.destroy());
-  return client.on('error', () => {}).connect().then(() => client);
+  return client
+    .on('error', () => {})
+    .connect()
+    .then(() => client);
 }
 
 const LAZY = { lazyConnect: true, disconnectTimeout: 1 };
 const CLIENTS = [
-  ['redis', (url, options) => nodeRedis(createClient({ url, ...options })), (url) => nodeRedis(createCluster({ rootNodes: [{ url }] }))],
-  ['ioredis', (url, options) => ioRedis(new Redis(url, { ...LAZY, ...options })), (url) => ioRedis(new Cluster([url], { ...LAZY, redisOptions: LAZY }))],
+  [
+    'redis',
+    (url, options) => nodeRedis(createClient({ url, ...options })),
+    (url) => nodeRedis(createCluster({ rootNodes: [{ url }] })),
+  ],
+  [
+    'ioredis',
+    (url, options) => ioRedis(new Redis(url, { ...LAZY, ...options })),
+    (url) => ioRedis(new Cluster([url], { ...LAZY, redisOptions: LAZY })),
+  ],
 ];
 
 function cacheOn(client, storeOptions, options) {
   const onError = (error) => errors.push(error.message);
-  return new BufferCache({ maxBytes: 1e6, storeTimeout: 20_000, store: redisStore(client, storeOptions), onError, ...options });
+  return new BufferCache({
+    maxBytes: 1e6,
+    storeTimeout: 20_000,
+    store: redisStore(client, storeOptions),
+    onError,
+    ...options,
+  });
 }
 
 /** Waits until a cache serves from memory, which shows that its subscription stands. */
@@ -86,7 +103,10 @@ describeWithRedis('one Redis', () => {
       await cacheOn(client).fetch('k', entry, { ttl: 1, staleIfError: 3e6, tags: ['t'] });
       await until(async () => (await admin.pttl('xml-stream-buffer:tag:t')) > 3e6 && (await admin.pttl('k')) < 3e6);
       const other = cacheOn(client);
-      expect([await other.get('k'), await textOf(other.fetch('k', unexpected, { staleIfError: 3e6 }))]).toEqual([undefined, 'k']);
+      expect([await other.get('k'), await textOf(other.fetch('k', unexpected, { staleIfError: 3e6 }))]).toEqual([
+        undefined,
+        'k',
+      ]);
       await expect(other.fetch('failed', unexpected)).rejects.toThrow();
       await until(async () => (await admin.exists('failed')) === 0);
     });
@@ -94,7 +114,9 @@ describeWithRedis('one Redis', () => {
     test("clear removes the entries under its prefix, and nobody else's data", async () => {
       const client = await connect({ keyPrefix: 'app:' });
       const [ours, theirs] = ['a*:', 'ab:'].map((prefix) => cacheOn(client, { prefix }));
-      await Promise.all(Array.from({ length: 1200 }, (_, i) => ours.set(`${i}`, entry(i), { tags: i % 2 ? ['t'] : [] })));
+      await Promise.all(
+        Array.from({ length: 1200 }, (_, i) => ours.set(`${i}`, entry(i), { tags: i % 2 ? ['t'] : [] })),
+      );
       await theirs.set('k', entry(1));
       await admin.set('app:a*:text', 'text');
       await admin.rpush('app:a*:list', 'item');
@@ -152,7 +174,12 @@ describeWithRedis('one Redis', () => {
       const writer = cacheOn(await connect());
       const reader = cacheOn(await connect(), { subscriber: await connect() });
       await untilHearing(reader);
-      const changes = [() => writer.set('k', entry('new')), () => writer.delete('k'), () => writer.invalidate('t'), () => writer.clear()];
+      const changes = [
+        () => writer.set('k', entry('new')),
+        () => writer.delete('k'),
+        () => writer.invalidate('t'),
+        () => writer.clear(),
+      ];
       for (const change of changes) {
         await reader.set('k', entry('old'), { tags: ['t'] });
         expect(await textOf(reader.get('k'))).toBe('old');
@@ -198,25 +225,28 @@ describeWithRedis('a cluster', () => {
   });
   afterAll(() => cluster.stop());
 
-  test.each(CLIENTS)('with %s, tags, clear and changes reach every shard, also after a lost subscription', async (_, __, connectToCluster) => {
-    const connect = () => connectToCluster(cluster.nodes[0].url);
-    const writer = cacheOn(await connect());
-    const reader = cacheOn(await connect(), { subscriber: await connect() });
-    const admins = await Promise.all(cluster.nodes.map(({ url }) => ioRedis(new Redis(url, LAZY))));
-    const found = async () => (await Promise.all(KEYS.map((key) => reader.get(key)))).filter(Boolean).length;
-    const unheard = async () => {
-      for (const admin of admins) await admin.call('CLIENT', 'KILL', 'TYPE', 'pubsub');
-      await writer.invalidate('t');
-    };
-    for (const change of [() => writer.invalidate('t'), unheard, () => writer.clear()]) {
-      await untilHearing(reader);
-      await Promise.all(KEYS.map((key) => writer.fetch(key, entry, { tags: ['t'] })));
-      await until(async () => (await found()) === KEYS.length);
-      await change();
-      await until(async () => (await found()) === 0);
-    }
-    expect(await Promise.all(admins.map((admin) => admin.dbsize()))).toEqual([0, 0, 0]);
-  });
+  test.each(CLIENTS)(
+    'with %s, tags, clear and changes reach every shard, also after a lost subscription',
+    async (_, __, connectToCluster) => {
+      const connect = () => connectToCluster(cluster.nodes[0].url);
+      const writer = cacheOn(await connect());
+      const reader = cacheOn(await connect(), { subscriber: await connect() });
+      const admins = await Promise.all(cluster.nodes.map(({ url }) => ioRedis(new Redis(url, LAZY))));
+      const found = async () => (await Promise.all(KEYS.map((key) => reader.get(key)))).filter(Boolean).length;
+      const unheard = async () => {
+        for (const admin of admins) await admin.call('CLIENT', 'KILL', 'TYPE', 'pubsub');
+        await writer.invalidate('t');
+      };
+      for (const change of [() => writer.invalidate('t'), unheard, () => writer.clear()]) {
+        await untilHearing(reader);
+        await Promise.all(KEYS.map((key) => writer.fetch(key, entry, { tags: ['t'] })));
+        await until(async () => (await found()) === KEYS.length);
+        await change();
+        await until(async () => (await found()) === 0);
+      }
+      expect(await Promise.all(admins.map((admin) => admin.dbsize()))).toEqual([0, 0, 0]);
+    },
+  );
 
   test('a dead shard costs only its own keys, with either client', async () => {
     const clients = await Promise.all(CLIENTS.map(([, , connect]) => connect(cluster.nodes[0].url)));

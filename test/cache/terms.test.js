@@ -68,11 +68,19 @@ describe.each([
     await pass(150);
     const reload = deferred();
     const load = jest.fn(() => reload.promise);
-    expect(await Promise.all([reader.fetch('k', load), reader.fetch('k', load), reader.get('k')].map(textOf))).toEqual(['old', 'old', undefined]);
+    expect(await Promise.all([reader.fetch('k', load), reader.fetch('k', load), reader.get('k')].map(textOf))).toEqual([
+      'old',
+      'old',
+      undefined,
+    ]);
     await pass();
     reload.resolve(entry('new'));
     await pass();
-    expect([await textOf(reader.get('k')), await textOf(writer.get('k')), load.mock.calls.length]).toEqual(['new', 'new', 1]);
+    expect([await textOf(reader.get('k')), await textOf(writer.get('k')), load.mock.calls.length]).toEqual([
+      'new',
+      'new',
+      1,
+    ]);
     await pass(201);
     expect(await textOf(reader.fetch('k', entry))).toBe('k');
   });
@@ -82,7 +90,9 @@ describe.each([
     const [writer, reader] = open({ ttl: 100, staleIfError: 100, onError });
     await writer.set('k', entry('old'));
     await pass(150);
-    const served = Promise.all([reader.fetch('k', down), pass().then(() => reader.fetch('k', never, { timeout: 10 }))].map(textOf));
+    const served = Promise.all(
+      [reader.fetch('k', down), pass().then(() => reader.fetch('k', never, { timeout: 10 }))].map(textOf),
+    );
     await pass(20);
     await pass(20);
     expect(await served).toEqual(['old', 'old']);
@@ -115,16 +125,29 @@ test('a load that times out fails its callers, is aborted, and is neither joined
   const patient = cache.fetch('k', () => entry('own'), { timeout: Infinity });
   await pass(50);
   late.resolve(entry('late'));
-  expect([await failures, load.mock.calls.length, load.mock.calls[0][1].aborted]).toEqual([['TimeoutError', 'TimeoutError'], 1, true]);
+  expect([await failures, load.mock.calls.length, load.mock.calls[0][1].aborted]).toEqual([
+    ['TimeoutError', 'TimeoutError'],
+    1,
+    true,
+  ]);
   expect([await textOf(patient), await textOf(cache.get('k')), jest.getTimerCount()]).toEqual(['own', 'own', 0]);
 });
 
 describe("one caller's abort", () => {
-  test.each(['AbortError', 'TimeoutError'])('in its own load, as an %s, makes the others load for themselves', async (name) => {
-    const cache = new BufferCache({ maxBytes });
-    const calls = [() => Promise.reject(new DOMException('gone', name)), entry, down].map((load) => cache.fetch('k', load));
-    expect(await Promise.all(calls.map((call) => textOf(call).catch((error) => error.name)))).toEqual([name, 'k', 'k']);
-  });
+  test.each(['AbortError', 'TimeoutError'])(
+    'in its own load, as an %s, makes the others load for themselves',
+    async (name) => {
+      const cache = new BufferCache({ maxBytes });
+      const calls = [() => Promise.reject(new DOMException('gone', name)), entry, down].map((load) =>
+        cache.fetch('k', load),
+      );
+      expect(await Promise.all(calls.map((call) => textOf(call).catch((error) => error.name)))).toEqual([
+        name,
+        'k',
+        'k',
+      ]);
+    },
+  );
 
   test('by its signal leaves the load to the others, until none is left', async () => {
     const cache = new BufferCache({ maxBytes });
@@ -166,7 +189,9 @@ describe('with a plain store', () => {
   });
 
   test('clear says so if the store cannot do it', async () => {
-    await expect(new BufferCache({ maxBytes, store: { get() {}, set() {}, delete() {} } }).clear()).rejects.toThrow(/no clear method/);
+    await expect(new BufferCache({ maxBytes, store: { get() {}, set() {}, delete() {} } }).clear()).rejects.toThrow(
+      /no clear method/,
+    );
   });
 
   test('damaged terms are a reported miss', async () => {

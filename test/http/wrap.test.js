@@ -79,12 +79,17 @@ test('attachments come with a hit, through a store too', () => {
   const body = multipart(['Content-Type: text/xml', stock()], ['Content-ID: <p>', Buffer.of(0, 255, 1)]);
   const job = async ({ load }, { wsdl, bytes }) => {
     const headers = { 'content-type': 'multipart/related; boundary=b' };
-    const server = load('node:http').createServer((_, response) => response.writeHead(200, headers).end(Buffer.from(bytes)));
+    const server = load('node:http').createServer((_, response) =>
+      response.writeHead(200, headers).end(Buffer.from(bytes)),
+    );
     await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
     const options = { endpoint: `http://127.0.0.1:${server.address().port}/`, parseResponseAttachments: true };
     const client = await load('node:module').createRequire(wsdl)('soap').createClientAsync(wsdl, options);
     const cache = new (load('cache').BufferCache)({ maxBytes: 1, store: new Map() });
-    load('node:module').createRequire(wsdl)('xml-stream-buffer/http').soapCache({ cache, operations: ['GetStock'] }).wrap(client);
+    load('node:module')
+      .createRequire(wsdl)('xml-stream-buffer/http')
+      .soapCache({ cache, operations: ['GetStock'] })
+      .wrap(client);
     const miss = await client.GetStockAsync({}, { proxy: false });
     server.close().closeAllConnections();
     return [miss, await client.GetStockAsync({}, { proxy: false })];

@@ -36,6 +36,9 @@ function isForbidden(error: unknown): boolean {
   return /NOPERM|unknown command|unsupported command|not allowed/i.test(String((error as Error)?.message));
 }
 
+/** Any number of stores may share a client, which warns if it gets many listeners. */
+const watched = new WeakMap<RedisClient, () => void>();
+
 /** Gives a function that throws unless the client is connected. The latest `error` event is the `cause`. */
 function watchConnection(dialect: Dialect): () => void {
   let isFirstAttempt = !dialect.isReady();
@@ -88,7 +91,8 @@ export function redisStore(client: RedisClient, options?: RedisStoreOptions): Ca
   if (typeof prefix !== 'string') throw new TypeError(`prefix must be a string, not ${typeof prefix}`);
   const dialect = dialectOf(client, 'redisStore');
   if (subscriber === client) throw new TypeError('subscriber must be a second connection, such as client.duplicate()');
-  const checkConnected = watchConnection(dialect);
+  const checkConnected = watched.get(client) ?? watchConnection(dialect);
+  watched.set(client, checkConnected);
   const channelName = `${dialect.keyPrefix}${prefix}xml-stream-buffer:changes`;
   const forbidden = new Set<string>();
 

@@ -87,9 +87,7 @@ export async function vet(
   // Another id in a signed reply would break its signature.
   if (ids.length > 0 && (ids.length > 1 || ids[0] !== call.messageId || isSigned)) refuse('content');
   const relatesTo =
-    ids.length === 0
-      ? undefined
-      : (spanOfRelatesTo(content.body, content.headers) ?? refuse('content'));
+    ids.length === 0 ? undefined : (spanOfRelatesTo(content.body, content.headers) ?? refuse('content'));
 
   const kept = [...headers].filter(
     ([name]) => !DELIVERY_HEADER.test(name) && !isHopByHop(name, headers.get('connection')),
