@@ -9,6 +9,7 @@ export const ENTRIES = {
   sax: 'interop/sax/drop-in/index',
   soap: 'soap/index',
   cache: 'cache/index',
+  http: 'http/index',
 };
 
 /** The files of the command, which only Node runs. */

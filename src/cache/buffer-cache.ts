@@ -236,7 +236,7 @@ export class BufferCache {
   }
 
   async #report(error: unknown, call: StoreCall): Promise<void> {
-    if (call.operation !== 'load') this.#storeErrors++;
+    if (!call.isLoad) this.#storeErrors++;
     try {
       await this.#onError?.(error as Error, call);
     } catch {

@@ -13,11 +13,13 @@ export interface CacheStore {
   readonly server?: StoreServer;
 }
 
-/** The call that failed: one to the store, or a `load` whose error no caller got because a stale entry was served. */
+/** The call that failed. */
 export interface StoreCall {
-  readonly operation: 'get' | 'set' | 'delete' | 'load';
+  readonly operation: 'get' | 'set' | 'delete';
   /** It is empty for what concerns no one key, such as `clear`. */
   readonly key: string;
+  /** Present if it was not the store that failed, but a load whose error a stale entry hid from its caller. */
+  readonly isLoad?: true;
 }
 
 /** @internal Tells the cache's owner of a failure. */

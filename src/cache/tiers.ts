@@ -103,7 +103,7 @@ export class Tiers {
         // Looked up only now, since it may have been invalidated during the load.
         const stale = isAwaited ? this.memory.get(key) : undefined;
         if (stale !== undefined && demand.acceptsAfter(error, stale)) {
-          if (load !== running) this.#report(error, { operation: 'load', key });
+          if (load !== running) this.#report(error, { operation: 'get', key, isLoad: true });
           return { entry: stale, source: 'memory' };
         }
         if (load !== running || demand.shares(error)) throw error;
@@ -166,7 +166,7 @@ export class Tiers {
 
   #revalidate(key: string, demand: Demand): void {
     if (this.#loads.has(key) || this.#reads.has(key)) return;
-    this.obtain(key, demand, false).catch((error) => this.#report(error, { operation: 'load', key }));
+    this.obtain(key, demand, false).catch((error) => this.#report(error, { operation: 'get', key, isLoad: true }));
   }
 
   #read(second: SecondTier, key: string): Promise<Reading> {

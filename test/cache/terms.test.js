@@ -96,7 +96,7 @@ describe.each([
     await pass(20);
     await pass(20);
     expect(await served).toEqual(['old', 'old']);
-    expect([onError.mock.calls.map(([, call]) => call.operation), reader.storeErrors]).toEqual([['load', 'load'], 0]);
+    expect([onError.mock.calls.map(([, call]) => call.isLoad), reader.storeErrors]).toEqual([[true, true], 0]);
     await pass(20);
     await expect(reader.fetch('k', down)).rejects.toThrow('down');
   });

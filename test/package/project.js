@@ -27,6 +27,7 @@ export const ENTRIES = [
   '/sax',
   '/soap',
   '/cache',
+  '/http',
 ].map((path) => MANIFEST.name + path);
 
 /** The path of a development tool's command. */

@@ -48,10 +48,10 @@ function cacheFor(flags: ProxyFlags, store: ReturnType<typeof openRedis>['store'
   let quietUntil = 0;
   return new BufferCache({
     ...{ maxBytes, ttl, staleWhileRevalidate, staleIfError, compact, store, storeTimeout: patience },
-    onError(error, { operation }) {
+    onError(error, { operation, isLoad }) {
       if (performance.now() < quietUntil) return;
       quietUntil = performance.now() + QUIET;
-      note(`${operation === 'load' ? 'served a stale reply' : `Redis ${operation}`}: ${error.message}`);
+      note(`${isLoad ? 'served a stale reply' : `Redis ${operation}`}: ${error.message}`);
     },
   });
 }
