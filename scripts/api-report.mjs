@@ -11,7 +11,8 @@ const SURFACE = `${WORK}/surface.d.ts`;
 // One module that has each further entry point as a namespace, so that a type they share is reported once.
 const lines = Object.entries(ENTRIES).map(([name, module]) => {
   const from = `from '../../dist/types/${module}.js';`;
-  return name === 'index' ? `export * ${from}` : `import * as ${name} ${from}\nexport { ${name} };`;
+  const id = name.replaceAll('-', '_');
+  return name === 'index' ? `export * ${from}` : `import * as ${id} ${from}\nexport { ${id} };`;
 });
 mkdirSync(WORK, { recursive: true });
 writeFileSync(SURFACE, lines.join('\n'));
