@@ -1,4 +1,5 @@
 import { rangeOf } from '../../buffer/stream-buffer.js';
+import { ownString } from '../../model/chars.js';
 import { clip, XmlError } from '../../model/error.js';
 import { bindingFault } from '../../model/name.js';
 import { localOf, prefixOf } from '../../model/written-names.js';
@@ -20,7 +21,7 @@ function plainAttributesAt({ attributes, scope, depth }: Cursor): Record<string,
   const record: Record<string, string> = {};
   for (let i = 0; i < attributes.length; i++) {
     if (attributes.details(i) !== undefined) return undefined;
-    put(record, attributes.name(i).qname, attributes.value(i));
+    put(record, attributes.name(i).qname, ownString(attributes.value(i)));
   }
   return record;
 }
@@ -101,7 +102,7 @@ export class SaxDriver extends HandlerDriver<SaxParser> {
     if (this.text === '') return;
     const text = this.#tidies ? this.#tidy(this.text) : this.text;
     this.text = '';
-    if (text !== '') this.parser.ontext?.(text);
+    if (text !== '') this.parser.ontext?.(ownString(text));
   }
 
   protected startElement(): void {
@@ -119,7 +120,7 @@ export class SaxDriver extends HandlerDriver<SaxParser> {
     this.flushText();
     parser.onopentagstart?.(tag);
     this.attributes.read(cursor);
-    if (this.hasMarks) this.#resolveValues();
+    this.#settleValues();
     this.part = Part.End;
     if (this.#hasNamespaces) this.#namespacedAttributes(tag);
     else this.#plainAttributes(tag);
@@ -148,7 +149,7 @@ export class SaxDriver extends HandlerDriver<SaxParser> {
     this.flushText();
     this.parser.onopencdata?.(undefined);
     this.part = Part.End;
-    if (value !== '') this.parser.oncdata?.(value);
+    if (value !== '') this.parser.oncdata?.(ownString(value));
     this.parser.onclosecdata?.(undefined);
   }
 
@@ -159,7 +160,7 @@ export class SaxDriver extends HandlerDriver<SaxParser> {
     } else if (comment !== '') {
       this.part = Part.Opening;
       this.flushText();
-      this.parser.oncomment?.(comment);
+      this.parser.oncomment?.(ownString(comment));
       this.part = Part.End;
     }
   }
@@ -169,7 +170,7 @@ export class SaxDriver extends HandlerDriver<SaxParser> {
       this.text += body === '' ? `<?${name}?>` : `<?${name} ${body}?>`;
     } else {
       this.flushText();
-      this.parser.onprocessinginstruction?.({ name, body });
+      this.parser.onprocessinginstruction?.({ name: ownString(name), body: ownString(body) });
     }
   }
 
@@ -268,9 +269,9 @@ export class SaxDriver extends HandlerDriver<SaxParser> {
     return Boolean(this.parser.opt.unparsedEntities) && text.length > 1 && /[<&]/.test(text);
   }
 
-  #resolveValues(): void {
+  #settleValues(): void {
     const { values, length } = this.attributes;
-    for (let i = 0; i < length; i++) values[i] = this.#resolved(values[i]);
+    for (let i = 0; i < length; i++) values[i] = ownString(this.hasMarks ? this.#resolved(values[i]) : values[i]);
   }
 
   #resolved(value: string): string {

@@ -90,8 +90,14 @@ class UnusedNamespaceDropper extends Rescoper {
 class RedundantNamespaceDropper extends Rescoper {
   readonly #output = new OutputScope();
 
-  protected declarations(name: QName, attributes: Attributes, scope: NamespaceScope, outer: NamespaceScope): Binding[] {
-    return this.#output.enter(name, attributes, scope).filter((binding) => isLacking(outer, binding));
+  protected declarations(
+    name: QName,
+    attributes: Attributes,
+    scope: NamespaceScope,
+    outer: NamespaceScope,
+  ): readonly Binding[] {
+    const declared = this.#output.enter(name, attributes, scope);
+    return declared.length === 0 ? declared : declared.filter((binding) => isLacking(outer, binding));
   }
 
   override endElement(name: QName): void {

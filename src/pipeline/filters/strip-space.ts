@@ -120,9 +120,10 @@ class SpaceStripper extends TextRunFilter {
   protected rewrite(run: readonly Piece[]): readonly Piece[] {
     const mode = this.#open.at(-1)?.mode ?? 'none';
     if (mode === 'none' || this.#hasOtherContent) return run;
-    const canGo = ({ event, value, flags }: Piece) =>
-      event !== 'text' || (isBlank(value) && (mode === 'all' || (flags & TextFlags.IGNORABLE) !== 0));
-    return run.every(canGo) ? run.filter(({ event }) => event !== 'text') : run;
+    for (const { event, value, flags } of run) {
+      if (event === 'text' && !(isBlank(value) && (mode === 'all' || flags & TextFlags.IGNORABLE))) return run;
+    }
+    return run.filter(({ event }) => event !== 'text');
   }
 
   /** Keeps the text on both sides of some content. */

@@ -42,7 +42,7 @@ test.each(['node', 'browser'])("a bundler's alias swaps them, for the platform %
   expect(JSON.parse(project.node('bundle.cjs'))).toEqual([{ a: 1 }, { b: '' }, 'c']);
 });
 
-test('a string that is kept from a result holds only itself, and a sax stream holds no input that it has passed', () => {
+test('a string that is kept from a result holds only itself, and a sax parser holds no input that it has passed', () => {
   const held = inCappedHeap(async ({ load, retained }) => {
     const record = (i) =>
       `<r id="the id of the record ${i}"><t>the title of the record ${i}</t><x>${'x'.repeat(8000)}</x></r>\n`;
@@ -55,8 +55,11 @@ test('a string that is kept from a result holds only itself, and a sax stream ho
       async () => (await load('xml2js').parseStringPromise(xml())).a.r.map((r) => [r.t[0], r.$.id]),
       () => {
         const parser = load('sax').parser(true).write('<a>');
+        const kept = [];
+        parser.onopentag = ({ attributes }) => kept.push(attributes.id);
+        parser.ontext = (text) => text.length < 100 && kept.push(text);
         for (let i = 0; i < 2000; i++) parser.write(record(i));
-        return parser;
+        return [parser, kept];
       },
     ];
     const sizes = [];
