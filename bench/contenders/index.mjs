@@ -1,4 +1,5 @@
 import { Tally } from '../answer.mjs';
+import { DROP_INS } from './drop-ins.mjs';
 import { OURS } from './ours.mjs';
 import { PEERS } from './peers.mjs';
 import { STORED } from './stored.mjs';
@@ -13,7 +14,7 @@ import { STORED } from './stored.mjs';
  * - `volume`: the bytes of XML that one pass must cover, if it is more than usual.
  * - `leavesReferences`: its values are not fully decoded, so only its counts can be checked.
  */
-export const CONTENDERS = { ...OURS, ...STORED, ...PEERS };
+export const CONTENDERS = { ...OURS, ...STORED, ...DROP_INS, ...PEERS };
 
 const nothing = () => {};
 

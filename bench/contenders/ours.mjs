@@ -74,13 +74,13 @@ export const OURS = {
     run: push,
   })),
 
-  'push-filters': ours('push, three filters', async ({ parse }) => {
-    const { ProxyReceiver } = await import('xml-stream-buffer/pipeline');
-    const filter = (next) => new ProxyReceiver(next);
-    return { prepare: parse, run: (buffer, tally) => buffer.replay(filter(filter(filter(new TallyReceiver(tally))))) };
+  'push-filters': ours('stripComments, stripSpace, dropRedundantNamespaces', async ({ parse }) => {
+    const { dropRedundantNamespaces, pipe, stripComments, stripSpace } = await import('xml-stream-buffer/pipeline');
+    const filters = pipe(stripComments, stripSpace, dropRedundantNamespaces);
+    return { prepare: parse, run: (buffer, tally) => buffer.replay(filters(new TallyReceiver(tally))) };
   }),
 
-  'push-overrides': ours('push, three that override', async ({ parse }) => {
+  'push-overrides': ours('three filters that only forward', async ({ parse }) => {
     const { ProxyReceiver } = await import('xml-stream-buffer/pipeline');
     class Forwarding extends ProxyReceiver {
       startElement(name, attributes, scope) {

@@ -110,7 +110,8 @@ export const SPEED_JOBS = [
     comparison('push-busy', ['saxes'], { against: 'saxes parsing again' }),
   ]),
   speedJob('filters', 'Replay through three filters', [
-    comparison('push-filters', ['push'], { against: 'bare replay', mean: 0.5 }),
+    comparison('push-filters', ['push'], { against: 'bare replay' }),
+    comparison('push-filters', ['saxes'], { against: 'saxes parsing again, with no filters' }),
     comparison('push-overrides', ['push'], { against: 'bare replay' }),
   ]),
   speedJob('trees', 'Replay, beside walking a ready tree', [
@@ -135,6 +136,13 @@ export const SPEED_JOBS = [
     comparison('without-deep', ['parse'], { against: 'our own parse', mean: 1 }),
     comparison('concat', ['parse'], { against: 'our own parse', mean: 1 }),
   ]),
+  speedJob(
+    'drop-ins',
+    'Changing the import',
+    Object.entries({ 'fast-xml-parser': 7, xml2js: 8, sax: 6 }).map(([name, mean]) =>
+      comparison(`drop-in-${name}`, [`original-${name}`], { mean }),
+    ),
+  ),
   speedJob('sax', 'An unchanged sax handler', [
     comparison('parse-to-sax', ['sax']),
     comparison('replay-to-sax', ['sax']),
