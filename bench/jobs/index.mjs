@@ -1,7 +1,7 @@
 import { jobs } from './command.mjs';
 import { extremes } from './extremes.mjs';
 import { memoryJob, soak } from './memory.mjs';
-import { cold, workers } from './process.mjs';
+import { cold, warmUp, workers } from './process.mjs';
 import { first, growth, split } from './scale.mjs';
 import { SPEED_JOBS } from './speed.mjs';
 import { STORED_JOBS } from './stored.mjs';
@@ -21,6 +21,7 @@ export const JOBS = [
   growth,
   extremes,
   cold,
+  warmUp,
   soak,
 ];
 

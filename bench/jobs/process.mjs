@@ -35,6 +35,36 @@ export const cold = {
   },
 };
 
+const WARM_UP_PEERS = ['saxes', 'saxen', 'txml'];
+const WARM_UP_STEP = 1000;
+
+export const warmUp = {
+  name: 'warm-up',
+  title: 'Warming up on small messages',
+  async report(run) {
+    const messages = run.workloads.find(({ documents }) => documents.length > 1) ?? run.workloads[0];
+    const count = Math.ceil(Math.min(WARM_UP_STEP, (2e6 * messages.documents.length) / messages.size));
+    const sum = (values) => values.reduce((total, value) => total + value, 0);
+    const rows = [];
+    for (const id of ['parse', ...WARM_UP_PEERS]) {
+      const steps = await run.attempt(id, messages, () =>
+        callProbe('cold', run.env, 'warmUp', id, messages, id === 'parse' ? 150 : 30, count),
+      );
+      if (!Array.isArray(steps)) continue;
+      const full = median(steps.slice(-15));
+      const slow = steps.slice(
+        0,
+        steps.findIndex((time) => time < 1.25 * full),
+      );
+      rows.push([labelOf(id), figure(steps[0]), figure(sum(steps.slice(0, 10))), figure(sum(slow))]);
+    }
+    return {
+      caption: `Milliseconds in a new process, on ${messages.name}.`,
+      table: [['Library', `first ${count}`, `first ${10 * count}`, 'until four fifths of full speed'], ...rows],
+    };
+  },
+};
+
 export const workers = {
   name: 'workers',
   title: 'Replay in workers',

@@ -11,3 +11,17 @@ export async function coldStart(id, { documents: [bytes], expected }) {
   checkAnswer(answerOf(contender, [input]), expected);
   return elapsed;
 }
+
+/** Milliseconds that a new process takes for each of `steps` runs of `count` messages. */
+export async function warmUp(id, { documents, expected }, steps, count) {
+  const contender = await loadContender(id);
+  const inputs = documents.map((bytes) => contender.prepare(bytes));
+  const tally = new Tally(false);
+  const times = Array.from({ length: steps }, (_, step) => {
+    const start = performance.now();
+    for (let i = step * count; i < (step + 1) * count; i++) contender.run(inputs[i % inputs.length], tally);
+    return performance.now() - start;
+  });
+  checkAnswer(answerOf(contender, inputs), expected);
+  return times;
+}

@@ -1,10 +1,25 @@
 import type { Attributes } from '../model/attributes.js';
 import { Layer } from '../model/context/layer.js';
 import { type Binding, NamespaceScope, NO_BINDINGS } from '../model/context/scope.js';
-import type { QName } from '../model/name.js';
+import { clip, XmlError } from '../model/error.js';
+import { isUnsplit, type QName } from '../model/name.js';
+import { declarationName } from '../model/written-names.js';
 import { TagResolver } from './tag-resolver.js';
 
 const FIRST_SWEEP = 256;
+
+/** An element that was parsed with namespaces off may have, as an attribute, a declaration that its new place needs. */
+function checkNotAttributes(declared: readonly Binding[], element: QName, attributes: Attributes): void {
+  let written: Set<string> | undefined;
+  for (let i = 0; i < attributes.length; i++) {
+    const attribute = attributes.name(i);
+    if (!isUnsplit(attribute)) continue;
+    written ??= new Set(declared.map(({ prefix }) => declarationName(prefix)));
+    if (!written.has(attribute.qname)) continue;
+    const reason = `"${clip(element.qname)}" was parsed with xmlns: false, so its "${clip(attribute.qname)}" cannot stand among namespaces`;
+    throw new XmlError('prefix-conflict', reason, { element, attribute });
+  }
+}
 
 /**
  * The namespaces that some output has declared so far. For each start tag it works out what to declare, so that
@@ -50,6 +65,7 @@ export class OutputScope {
       declared = this.#withNames(declared, name, attributes);
       this.#bind(declared);
     }
+    if (declared.length > 0) checkNotAttributes(declared, name, attributes);
     this.#undoLengths.push(undoLength);
     this.#covered.push(complete ? (scope?.inner ?? covered) : undefined);
     return declared;

@@ -23,11 +23,13 @@ export class Term {
   id = 0;
   // Worked out once, so that entering a name in a table need not fetch the name and its strings from memory.
   readonly isXml: boolean;
+  readonly isUnsplit: boolean;
   readonly bytes: number;
 
   constructor(name: QName) {
     this.name = name;
     this.isXml = name.prefix === 'xml';
+    this.isUnsplit = isUnsplit(name);
     // A namespace is counted at its declaration, which has no local name.
     this.bytes = NAME_BYTES + name.qname.length + (name.local === '' ? name.uri.length : 0);
   }
@@ -101,6 +103,7 @@ export class NameTable {
   readonly serial: number = ++tableCount;
   readonly names: QName[] = [];
   hasXmlNames = false;
+  hasUnsplitNames = false;
   /** What the names that came as terms count for against the limit on a buffer's size. */
   bytes = 0;
   #generation = 0;
@@ -124,6 +127,7 @@ export class NameTable {
     if (id === this.names.length) {
       this.names.push(term.name);
       this.hasXmlNames ||= term.isXml;
+      this.hasUnsplitNames ||= term.isUnsplit;
       this.bytes += term.bytes;
     }
     lastWriter = this.serial;

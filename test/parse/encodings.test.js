@@ -93,6 +93,12 @@ describe('a label', () => {
     }
   });
 
+  test('four bytes that GB18030 leaves unassigned are invalid', async () => {
+    const bytes = labelled('GB18030', '85308130d6d0');
+    for (const strict of [false, true]) expect((await errorOf(bytes, { strict })).code).toBe('invalid-bytes');
+    expect(await canonicalOf(bytes, { repair: ['invalid-bytes'] })).toEqual(['<a>\uFFFD中</a>', 'invalid-bytes']);
+  });
+
   test('an unassigned pair costs one character, and the text after it is whole', async () => {
     const bytes = labelled('EUC-JP', 'a9a1a4a2a4a4');
     expect(await canonicalOf(bytes, { repair: ['invalid-bytes'] })).toEqual(['<a>\uFFFDあい</a>', 'invalid-bytes']);
@@ -123,6 +129,21 @@ describe('a label', () => {
     const expected = { code: 'unsupported-encoding', reason: expect.stringContaining('"utf-7"') };
     expect(await errorOf(labelled('utf-7', ''))).toMatchObject(expected);
     expect(await errorOf(Buffer.from('<a/>'), { encoding: 'utf-7' })).toMatchObject(expected);
+  });
+
+  test('that the platform misreads is refused with that cause', async () => {
+    await jest.isolateModulesAsync(async () => {
+      const fresh = require('../../src/index.js');
+      const real = TextDecoder.prototype.decode;
+      const misread = jest.spyOn(TextDecoder.prototype, 'decode').mockImplementation(function (bytes) {
+        return real.call(this, bytes).replaceAll('я', 'ю');
+      });
+      try {
+        expect(() => fresh.parse(labelled('koi8-r', 'd1'))).toThrow(/platform's TextDecoder lacks or misreads it/);
+      } finally {
+        misread.mockRestore();
+      }
+    });
   });
 
   test('is overridden by the encoding option, which a byte order mark overrides in turn', async () => {

@@ -1,5 +1,6 @@
 import { parse, parseStream } from '../../src/index.js';
 import { Content } from '../../src/parse/grammar/content.js';
+import { inCappedHeap } from '../support/heap.js';
 import { chunksOf, ENGINES, errorOf, read, times } from './support.js';
 
 const MIB = 2 ** 20;
@@ -134,4 +135,15 @@ describe('entity expansion', () => {
     const limits = { entityAllowance: 0, entityExpansion: 0 };
     expect((await read('<a b="&lt;&#65;">&amp;&#x42;</a>', { limits })).buffer.text).toBe('&B');
   });
+});
+
+test('a doctype too large to store is refused with its cause', () => {
+  const job = ({ lib }) => {
+    try {
+      lib.parse(`<!DOCTYPE a [${'<!---->'.repeat(4_300_000)}]><a/>`);
+    } catch ({ name, code }) {
+      return [name, code];
+    }
+  };
+  expect(inCappedHeap(job, { megabytes: 512 })).toEqual(['XmlError', 'limit-exceeded']);
 });

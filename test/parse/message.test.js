@@ -18,6 +18,7 @@ async function needsParser(input, options) {
 describe('a small message is the same on both engines', () => {
   test.each([
     [BODY],
+    [`<!--a-->\n${BODY}<!--é-->\n`],
     [Buffer.from(`\uFEFF<?xml version="1.0" encoding="utf-8" standalone="no"?>\r\n\r${BODY}\r\n\t `)],
     [`<?xml version="1.0" encoding="UTF-16"?>${BODY}`, { systemId: 'a.xml', strict: true }],
     [Buffer.from(` ${BODY}`), { encoding: 'utf-8', xmlns: false }],
@@ -30,7 +31,9 @@ describe('a small message is the same on both engines', () => {
     [Buffer.from(BODY), { encoding: 'latin1' }],
     [`<?xml version="1.1"?><a>\u0085</a>`],
     [`<?xml version="2"?>${BODY}`],
-    [`${BODY}<!--c-->`],
+    [`${BODY}<?p?>`],
+    [`<![CDATA[]]>${BODY}`],
+    ['<!--c-->'],
     [`${BODY}${BODY}`],
     [BODY.slice(0, -1)],
     ['<p:a/>'],

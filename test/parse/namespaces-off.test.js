@@ -30,6 +30,20 @@ describe('with namespaces off', () => {
     expect(inner.toCanonical({ exclusive: false })).toBe('<b xml:lang="de"></b>');
   });
 
+  test('a path names an element or attribute as it is written', () => {
+    const buffer = parse(ODD, OFF);
+    const builder = new Builder();
+    buffer.replay(builder);
+    for (const copy of [buffer, builder.finish(), fromBinary(buffer.toBinary())])
+      expect(copy.values('//dc:n | /*/@r:a')).toEqual(['3', '1']);
+    expect(buffer.toObject({ arrays: ['//dc:n'] })['a:b:order']['dc:n']).toEqual(['1']);
+  });
+
+  test('an xmlns attribute is refused where its element would also need a declaration', () => {
+    const put = () => parse('<r xmlns="v"><x/></r>').with('//x', parse('<c xmlns="u"/>', OFF));
+    expect(put).toThrow(expect.objectContaining({ code: 'prefix-conflict' }));
+  });
+
   test('entities, instructions and the doctype may have colons', async () => {
     const xml = '<!DOCTYPE a:b: [<!ENTITY x:y "z"><!ATTLIST a:b: xmlns CDATA "u">]><a:b:><?p:q r?>&x:y;</a:b:>';
     const { buffer } = await read(xml, OFF);

@@ -1,4 +1,5 @@
 import { XmlError } from '../../model/error.js';
+import type { QName } from '../../model/name.js';
 import type { Encoder } from '../../store/format/encoder.js';
 import { Workspace } from '../../store/workspace.js';
 import { instantiate, memoryFor } from '../../wasm/instantiate.js';
@@ -81,22 +82,26 @@ export class Kernel implements Counter {
     return scanner.pos > start;
   }
 
-  /**
-   * Reads the root that begins at `start`, with no parser behind it, into a new encoder. Gives the index after the root,
-   * or -1 if it had to stop. The bytes must fit the window.
-   */
-  readRoot(bytes: Uint8Array, start: number, encoder: Encoder, settings: Settings): number {
-    if (this.#host.hasStaleTerms) this.#forgetKeys();
+  /** Takes a whole message that fits the window, to read it with no parser behind it. The kernel numbers its names. */
+  beginMessage(bytes: Uint8Array, encoder: Encoder): void {
+    if (this.#host.hasStaleTerms || this.#words[Register.IsFull >> 2] !== 0) this.#forgetKeys();
     this.#beginSession(encoder.names.serial);
     this.#bytes.set(bytes, Address.Window);
     this.#exports.prepare(bytes.length);
     this.#exports.forgetBindings(this.#host.prefixCount);
+    this.#words[Register.NameCount >> 2] = 0;
+  }
+
+  /** Reads the element or comment of the message that begins at `start`. Gives the index after it, or -1. */
+  readNode(start: number, encoder: Encoder, settings: Settings): number {
     this.#setUp(encoder, settings, Address.Window + start, 0);
     const end = this.#execute(encoder, undefined) - Address.Window;
-    const isWhole = end > start && this.#get(Register.Top) === Address.Frames && !this.#host.hasStaleTerms;
-    if (isWhole) encoder.adoptNames(this.#host.ownNames());
-    if (this.#get(Register.IsFull) !== 0) this.#forgetKeys();
-    return isWhole ? end : -1;
+    return end > start && this.#words[Register.Top >> 2] === Address.Frames ? end : -1;
+  }
+
+  /** The message's names, or `undefined` if they cannot be trusted. */
+  endMessage(): QName[] | undefined {
+    return this.#host.hasStaleTerms ? undefined : this.#host.ownNames();
   }
 
   count(bytes: Uint8Array, start: number, end: number, tally: Tally): void {
@@ -157,6 +162,7 @@ export class Kernel implements Counter {
     if (position !== undefined && Math.max(position.line, position.column) > MAX_LOCATION) return;
     if (bindings.stamp !== this.#stamp) this.#exports.forgetBindings(this.#host.prefixCount);
     this.#setUp(encoder, settings, origin + start, content.depth);
+    this.#set(Register.NameCount, -1);
     if (open !== undefined || settings.fragment) this.#set(Register.Floor, 0);
     if (open?.hasElementContent) this.#set(Address.Frames + Frame.Id, IdBit.ElementContent);
     if (log !== undefined) this.#set(Register.Log, Address.Log);
@@ -192,7 +198,6 @@ export class Kernel implements Counter {
   #execute(encoder: Encoder, content: Content | undefined): number {
     const words = this.#words;
     this.#stamp = 0;
-    words[Register.NameCount >> 2] = content === undefined ? 0 : -1;
     this.#host.content = content;
     this.#exports.run();
     this.#host.content = undefined;

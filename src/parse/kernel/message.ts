@@ -1,7 +1,8 @@
 // The short cut for a small message, where setting up the parser would be a large part of the work: a declaration, a root
-// that the kernel reads in one run, and white space. It has no errors; anything else is parsed afresh by `Parser`.
+// that the kernel reads in one run, comments and white space. It has no errors; anything else is parsed afresh by `Parser`.
 import { isSpace } from '../../model/chars.js';
 import { NamespaceScope } from '../../model/context/scope.js';
+import type { QName } from '../../model/name.js';
 import type { DocumentInfo } from '../../model/receiver.js';
 import { Encoder } from '../../store/format/encoder.js';
 import { documentInfo, type Store } from '../../store/store.js';
@@ -10,7 +11,7 @@ import { isUtf8 } from '../encoding/sniff.js';
 import { Ascii } from '../grammar/ascii.js';
 import { type Declaration, knownDeclaration, NO_DECLARATION, readDeclaration } from '../grammar/declaration.js';
 import type { Settings } from '../options.js';
-import { kernelFor } from './kernel.js';
+import { type Kernel, kernelFor } from './kernel.js';
 import { Capacity } from './layout.js';
 
 /** A longer message seldom fits one block. */
@@ -47,6 +48,25 @@ function copySpace(bytes: Uint8Array, start: number, encoder: Encoder): number {
   return at;
 }
 
+/** Reads one root with the comments and white space around it, and gives its names; or `undefined`. */
+function readTopLevel(
+  bytes: Uint8Array,
+  start: number,
+  kernel: Kernel,
+  encoder: Encoder,
+  settings: Settings,
+): QName[] | undefined {
+  kernel.beginMessage(bytes, encoder);
+  let roots = 0;
+  for (let at = copySpace(bytes, start, encoder); at < bytes.length; at = copySpace(bytes, at, encoder)) {
+    const isRoot = bytes[at + 1] > Ascii.Question;
+    if (bytes[at] !== Ascii.Less || (isRoot ? ++roots > 1 : bytes[at + 2] !== Ascii.Hyphen)) return undefined;
+    at = kernel.readNode(at, encoder, settings);
+    if (at < 0) return undefined;
+  }
+  return roots === 1 && !encoder.isFull ? kernel.endMessage() : undefined;
+}
+
 /** The store of a small, plain document; or `undefined` if it needs the parser. */
 export function parseMessage(input: unknown, settings: Settings): Store | undefined {
   const isString = typeof input === 'string';
@@ -65,12 +85,12 @@ export function parseMessage(input: unknown, settings: Settings): Store | undefi
   if (!isString && !isUtf8(settings.encoding ?? info.encoding)) return undefined;
   const encoder = new Encoder(kernel.workspace);
   encoder.claim();
-  at = copySpace(bytes, at, encoder);
-  at = bytes[at] === Ascii.Less && bytes[at + 1] > Ascii.Question ? kernel.readRoot(bytes, at, encoder, settings) : -1;
-  if (at < 0 || copySpace(bytes, at, encoder) < bytes.length || encoder.isFull) {
+  const names = readTopLevel(bytes, at, kernel, encoder, settings);
+  if (names === undefined) {
     encoder.release();
     return undefined;
   }
+  encoder.adoptNames(names);
   const store = encoder.finish();
   store.document = settings.systemId === undefined ? info : documentInfo(info, settings.systemId);
   store.systemId = settings.systemId;

@@ -344,6 +344,7 @@ export class Encoder {
     }
     if (this.#previous !== undefined) this.#previous.next = block;
     if (this.names.hasXmlNames) this.store.hasXmlNames = true;
+    if (this.names.hasUnsplitNames) this.store.xmlns = false;
     this.sealedBytes += block.size;
     this.structureLength = 0;
     this.contentLength = 0;

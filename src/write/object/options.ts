@@ -1,5 +1,5 @@
 import { type OptionNames, warnOfUnknownOptions } from '../../model/options.js';
-import { compilePath } from '../../path/compile.js';
+import { compilePath, type Path } from '../../path/compile.js';
 import { Matcher } from '../../path/matcher.js';
 import { Cursor, Event } from '../../store/format/cursor.js';
 import { type TreeVisitor, visitEvent } from '../../store/format/visit.js';
@@ -53,9 +53,10 @@ export function matcherFor(range: Range, options: ObjectOptions, option: 'arrays
   if (!Array.isArray(texts)) throw new TypeError(`${option} must be an array of paths`);
   if (texts.length === 0) return undefined;
   // Each is compiled alone, so that an error points into the path that the caller wrote.
-  const paths = texts.map((text) => compilePath(text, options.namespaces).ofElements());
+  const compile = (text: string): Path => compilePath(text, options.namespaces, undefined, range.store.xmlns);
+  const paths = texts.map((text) => compile(text).ofElements());
   const isFew = paths.length <= FEW_PATHS && paths.every(({ isOnePass }) => isOnePass);
-  return new Matcher(isFew ? compilePath(texts.join('|'), options.namespaces) : paths, range);
+  return new Matcher(isFew ? compile(texts.join('|')) : paths, range);
 }
 
 /** Visits a range event by event. An element that `texts` matches shows only its text. `onStart` hears of each one. */
