@@ -2,6 +2,7 @@
 export const ENTRIES = {
   index: 'index',
   shape: 'shape/index',
+  'html-entities': 'model/html-entities',
   pipeline: 'pipeline/index',
   interop: 'interop/index',
   'fast-xml-parser': 'interop/fast-xml-parser/index',

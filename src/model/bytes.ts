@@ -28,7 +28,11 @@ export function toBase64(bytes: Uint8Array): string {
 /** The bytes of base64 text, which may have white space anywhere; `undefined` if it is not base64. */
 export function fromBase64(text: string): Uint8Array | undefined {
   const compact = text.replace(/[ \t\r\n]+/g, '');
-  if (compact.length % 4 !== 0 || !BASE64.test(compact)) return undefined;
+  return compact.length % 4 === 0 && BASE64.test(compact) ? decodeBase64(compact) : undefined;
+}
+
+/** The same for text that is known to be base64, with no white space. */
+export function decodeBase64(compact: string): Uint8Array {
   if (NodeBuffer !== undefined) return new Uint8Array(NodeBuffer.from(compact, 'base64'));
   return Uint8Array.from(atob(compact), (char) => char.charCodeAt(0));
 }

@@ -1,4 +1,4 @@
-import { fromBase64 } from '../model/bytes.js';
+import { decodeBase64 } from '../model/bytes.js';
 
 const PAGE_BYTES = 1 << 16;
 
@@ -15,7 +15,7 @@ export function instantiate<Exports>(
   host: Record<string, (...numbers: number[]) => unknown> = {},
 ): Exports {
   const module =
-    typeof source === 'string' ? new WebAssembly.Module(fromBase64(source) as Uint8Array<ArrayBuffer>) : source;
+    typeof source === 'string' ? new WebAssembly.Module(decodeBase64(source) as Uint8Array<ArrayBuffer>) : source;
   return new WebAssembly.Instance(module, { env: { memory }, host }).exports as Exports;
 }
 

@@ -20,6 +20,7 @@ export const MANIFEST = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf
 export const ENTRIES = [
   '',
   '/shape',
+  '/html-entities',
   '/pipeline',
   '/interop',
   '/fast-xml-parser',
