@@ -89,9 +89,14 @@ const SHORTEST_SLICE = 13;
  */
 export function ownString(text: string): string {
   if (text.length < SHORTEST_SLICE) return text;
-  const copy = text[0] + text.slice(1);
-  // Reading a character makes the engine join the two parts into new memory. Using the answer keeps the read alive.
-  return copy.charCodeAt(0) === text.charCodeAt(0) ? copy : text;
+  return ownJoined(text[0] + text.slice(1));
+}
+
+/** `ownString` for the result of joining two strings or more, none of them empty. It saves a copy. */
+export function ownJoined(text: string): string {
+  // Reading a character makes the engine join the parts into new memory. Both branches give the same string; they are
+  // there because the optimizer drops a read whose answer decides nothing.
+  return text.charCodeAt(0) === 0 ? [...text].join('') : text;
 }
 
 /** The bytes that V8 on a 64-bit machine spends on a string that is no slice. */

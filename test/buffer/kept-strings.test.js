@@ -10,6 +10,7 @@ test('a string that is kept holds about its own size, and not the text around it
     };
     const ways = {
       text: (buffer) => buffer.first('//title').text,
+      'text in several parts': (buffer) => buffer.first('//p').text,
       values: (buffer) => buffer.values('//title')[0],
       'values of attributes': (buffer) => buffer.values('//@id')[0],
       'values of text nodes': (buffer) => buffer.values('//title/text()')[0],
@@ -27,7 +28,7 @@ test('a string that is kept holds about its own size, and not the text around it
       'no copy': (buffer) => atTitle(buffer).attributes.value(0),
     };
     const page = (i) =>
-      `<page xml:base="http://example.org/${i}"><title id="the identifier ${i}">The title of page ${i}</title>${'x'.repeat(12_000)}</page>`;
+      `<page xml:base="http://example.org/${i}"><title id="the identifier ${i}">The title of page ${i}</title><p>The first part of ${i} <b>and the second one</b></p>${'x'.repeat(12_000)}</page>`;
     const result = {};
     for (const [name, keep] of Object.entries(ways)) {
       keep(lib.parse(page(0)));

@@ -76,16 +76,31 @@ export class CommonRecords {
   }
 }
 
-const kinds = new Map<number, CommonRecords>();
+interface Kinds<Key> {
+  get(key: Key): CommonRecords | undefined;
+  set(key: Key, kind: CommonRecords): void;
+}
 
-function sourceLength(method: unknown): number {
-  return typeof method === 'function' ? Function.prototype.toString.call(method).length : 0;
+const byClass: Kinds<object> = new WeakMap();
+const bySource: Kinds<number> = new Map();
+
+function kindIn<Key>(kinds: Kinds<Key>, key: Key): CommonRecords {
+  let kind = kinds.get(key);
+  if (kind === undefined) {
+    kind = new CommonRecords();
+    kinds.set(key, kind);
+  }
+  return kind;
 }
 
 /** Any copy is right for any receiver, so a rough likeness will do to tell their kinds. */
 export function commonRecordsFor(receiver: Receiver): CommonRecords {
-  // Not the methods themselves, since an object literal has new ones each time that it is made.
-  const key = (31 * sourceLength(receiver.startElement) + sourceLength(receiver.text)) % MAX_KINDS;
-  if (!kinds.has(key)) kinds.set(key, new CommonRecords());
-  return kinds.get(key) as CommonRecords;
+  const maker = receiver.constructor;
+  if (typeof maker === 'function' && maker !== Object) return kindIn(byClass, maker);
+  // An object literal has new methods each time that it is made, but their source stays the same.
+  const method = receiver.startElement ?? receiver.text;
+  return kindIn(
+    bySource,
+    typeof method === 'function' ? Function.prototype.toString.call(method).length % MAX_KINDS : 0,
+  );
 }

@@ -1,6 +1,6 @@
 import { ATTRIBUTE_TYPES, type AttributeDetails, xmlAttributesOf } from '../../model/attributes.js';
 import { toBase64 } from '../../model/bytes.js';
-import { ownString } from '../../model/chars.js';
+import { ownJoined, ownString } from '../../model/chars.js';
 import { Ancestor } from '../../model/context/ancestor.js';
 import type { XmlAttributes } from '../../model/context/inherited.js';
 import type { NamespaceScope } from '../../model/context/scope.js';
@@ -232,10 +232,13 @@ export class Cursor extends RecordReader {
   readText(): string {
     const depth = this.depth;
     let text = '';
+    let parts = 0;
     for (let event = this.next(); event !== Event.None && this.depth >= depth; event = this.next()) {
-      text += this.textOf(event);
+      const part = this.textOf(event);
+      if (part !== '') parts++;
+      text += part;
     }
-    return ownString(text);
+    return parts > 1 ? ownJoined(text) : ownString(text);
   }
 
   /** At a start tag: the element. */

@@ -71,7 +71,7 @@ export class Verifier extends RecordReader {
     check(this.#tables.document === undefined || this.#trees === 1, 'the document does not have one root');
   }
 
-  /** The plain records inside an element of this block, in locals for speed. It stops at anything doubtful. */
+  /** The plain records inside an element of this block, in locals for the benchmark's job `binary`. It stops at anything doubtful. */
   #commonRecords(bytes: Uint8Array, end: number): void {
     const starts = this.#starts;
     const { isDeclaration } = this.#tables;
