@@ -52,3 +52,38 @@ export function messageWithNewNames(n) {
   const id = n.toString(36);
   return `<p${id}:call${id} xmlns:p${id}="urn:example:${id}"><a${id} key${id}="${n}">text</a${id}><b${id}/></p${id}:call${id}>`;
 }
+
+const WIKI_PROSE = [
+  "'''The mill''' stands on the [[River Aire|river]], a mile east of the town. ",
+  'It was rebuilt in 1824&lt;ref name=&quot;survey&quot;&gt;{{cite book |title=Mills &amp; Forges |page=12}}&lt;/ref&gt; ',
+  'and worked until the flood of 1946, when the weir was lost.\n\n== History ==\n',
+  'The first record of it is a lease to the abbey, which held the land on both banks for three centuries. ',
+  '* [[Zoë Müller]] (1901–1978), engineer\n',
+];
+
+/** A MediaWiki export of about this size, in which a third of the pages are redirects and the rest short articles. */
+export function wikiDump(size) {
+  let xml = '<mediawiki xmlns="http://www.mediawiki.org/xml/export-0.11/" version="0.11" xml:lang="en">\n';
+  for (let n = 1; xml.length < size; n++) {
+    const sentences = Array.from({ length: 3 + ((n * 37) % 50) }, (_, i) => WIKI_PROSE[(n + i) % WIKI_PROSE.length]);
+    const text = n % 3 === 0 ? `#REDIRECT [[Mill number ${n - 1}]]` : sentences.join('');
+    xml += `  <page>
+    <title>Mill number ${n}</title>
+    <ns>0</ns>
+    <id>${n}</id>
+    <revision>
+      <id>${900_000_000 + 7 * n}</id>
+      <timestamp>2024-03-${10 + (n % 19)}T14:09:45Z</timestamp>
+      <contributor>
+        <username>Editor${n % 97}</username>
+        <id>${n % 97}</id>
+      </contributor>
+      <comment>Add a source</comment>
+      <model>wikitext</model>
+      <format>text/x-wiki</format>
+      <text bytes="${text.length}" xml:space="preserve">${text}</text>
+    </revision>
+  </page>\n`;
+  }
+  return `${xml}</mediawiki>\n`;
+}

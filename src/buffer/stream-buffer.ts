@@ -41,6 +41,8 @@ const NO_OPTIONS = Object.freeze({});
 
 /** @internal Makes the public face of a range. */
 export let bufferOf: (range: Range) => StreamBuffer;
+/** @internal The same for a range that is known to hold one tree, which then need not be counted. */
+export let treeOf: (range: Range) => StreamBuffer;
 /** @internal The range behind a buffer. It throws for anything else, and for a mark that is not readable yet. */
 export let rangeOf: (buffer: StreamBuffer) => Range;
 
@@ -51,6 +53,11 @@ export class StreamBuffer {
 
   static {
     bufferOf = (range) => new StreamBuffer(range);
+    treeOf = (range) => {
+      const buffer = new StreamBuffer(range);
+      buffer.#treeCount = 1;
+      return buffer;
+    };
     rangeOf = (buffer) => {
       if (!(buffer instanceof StreamBuffer)) throw new TypeError('Expected a StreamBuffer, as parse() gives');
       if (buffer.#range.extent !== Extent.Pending) return buffer.#range;

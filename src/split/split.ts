@@ -1,12 +1,11 @@
 import { type Decoder, decoderOf, type Infer, type ShapeLike } from '../buffer/decoder.js';
-import { bufferOf, type StreamBuffer } from '../buffer/stream-buffer.js';
+import { type StreamBuffer, treeOf } from '../buffer/stream-buffer.js';
 import type { Attributes } from '../model/attributes.js';
 import type { QName } from '../model/name.js';
 import { type OptionNames, warnOfUnknownOptions } from '../model/options.js';
 import type { XmlSource } from '../parse/input/source.js';
 import type { Ancestor } from '../path/finder.js';
-import { copyRange } from '../store/format/copy.js';
-import { Slabs } from '../store/slabs.js';
+import { RecordCopier } from '../store/format/record-copier.js';
 import type { Block, Range } from '../store/store.js';
 import { PASS_OPTIONS, type PassOptions, planOf } from './options.js';
 import { pull } from './pull.js';
@@ -49,11 +48,11 @@ function sizeOf({ store }: Range): number {
 }
 
 function copier(splitter: Splitter): () => StreamBuffer {
-  const slabs = new Slabs();
+  const records = new RecordCopier();
   return () => {
-    const record = copyRange(splitter.cursor.markElement(), slabs);
+    const record = records.copy(splitter.cursor);
     splitter.stretch.checkSize(sizeOf(record));
-    return bufferOf(record);
+    return treeOf(record);
   };
 }
 

@@ -69,3 +69,28 @@ export function skipUnits(bytes: Uint8Array, start: number, units: number): numb
   }
   return at;
 }
+
+/** The same, a word at a time, where `words` views the same memory. A byte that continues no character must follow. */
+export function skipUnitsByWords(bytes: Uint8Array, words: Int32Array, start: number, units: number): number {
+  let at = start;
+  let left = units;
+  while (left > 0) {
+    // Eight bytes hold ten units at most.
+    for (; (at & 3) === 0 && left > 10; at += 8) {
+      const first = words[at >> 2];
+      const second = words[(at >> 2) + 1];
+      left -= ((first | second) & 0x80808080) === 0 ? 8 : unitsIn(first) + unitsIn(second);
+    }
+    const byte = bytes[at++];
+    if (byte >> 6 !== 2) left -= byte >= 0xf0 ? 2 : 1;
+  }
+  while (bytes[at] >> 6 === 2) at++;
+  return at;
+}
+
+/** The units of the characters that begin in four bytes. */
+function unitsIn(word: number): number {
+  const starts = ((~word | (word << 1)) >>> 7) & 0x01010101;
+  const pairs = ((word & (word << 1) & (word << 2) & (word << 3)) >>> 7) & 0x01010101;
+  return Math.imul(starts + pairs, 0x01010101) >>> 24;
+}
