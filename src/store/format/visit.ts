@@ -3,7 +3,7 @@ import type { QName } from '../../model/name.js';
 import type { Range } from '../store.js';
 import { Cursor, Event } from './cursor.js';
 import { Op, TagAt } from './opcodes.js';
-import { bareName, INDENTS, narrowCount, narrowName } from './records.js';
+import { bareName, INDENTS, narrowCount, narrowName, readField } from './records.js';
 
 /** For a name whose id is not at hand. */
 export const NO_ID = -1;
@@ -36,8 +36,21 @@ export function visitEvent(cursor: Cursor, event: Event, visitor: TreeVisitor): 
   }
 }
 
+/** After `startTag`, for a tag whose values begin at `first` in the content. */
+function visitWideTag(cursor: Cursor, first: number, visitor: TreeVisitor): void {
+  const { bytes, names, width, offset } = cursor;
+  const content = cursor.content(first + cursor.chars);
+  visitor.open(names[cursor.name], cursor.name);
+  for (let field = cursor.fields, start = first; field < offset; field += 2 * width) {
+    const id = readField(bytes, field, width);
+    const end = first + readField(bytes, field + width, width);
+    visitor.attribute(names[id], id, content.substring(start, end));
+    start = end;
+  }
+}
+
 /**
- * Visits plain tags and short text with the position in locals, and stops at the first record that needs the cursor.
+ * Visits tags and plain text with the position in locals, and stops at the first record that needs the cursor.
  * It repeats a part of `Cursor.next`, which the benchmark of plain objects pays for.
  */
 function visitCommonRecords(cursor: Cursor, visitor: TreeVisitor): void {
@@ -73,6 +86,21 @@ function visitCommonRecords(cursor: Cursor, visitor: TreeVisitor): void {
       depth--;
       offset++;
       visitor.close();
+    } else if (op === Op.Declare || op === Op.DeclareAfter || op === Op.Text) {
+      // Visitors ask for no scope, so the cursor need not learn of declarations.
+      cursor.offset = offset + 1;
+      const operand = cursor.varint(bytes);
+      offset = cursor.offset;
+      if (op !== Op.Text || operand === 0) continue;
+      if (char + operand > content.length) content = cursor.content(char + operand);
+      visitor.text(content.substring(char, char + operand));
+      char += operand;
+    } else if (op === Op.StartWide) {
+      cursor.startTag(bytes, offset);
+      open[depth++] = names[cursor.name];
+      visitWideTag(cursor, char, visitor);
+      offset = cursor.offset;
+      char += cursor.chars;
     } else {
       break;
     }
