@@ -1,7 +1,7 @@
 import type { Attribute } from '../model/attributes.js';
 import { asBytes } from '../model/bytes.js';
 import { isNcName, isQName } from '../model/chars.js';
-import { NamespaceScope } from '../model/context/scope.js';
+import { type Binding, NamespaceScope } from '../model/context/scope.js';
 import { clip, pathOf, printable, XmlError } from '../model/error.js';
 import { type QName, qname, XML_NAMESPACE, XSI_NAMESPACE } from '../model/name.js';
 import { type OptionNames, refuseUnknownOptions } from '../model/options.js';
@@ -12,7 +12,7 @@ import { StreamBuffer } from './stream-buffer.js';
 
 /** How plain objects become XML. */
 export interface FromObjectOptions {
-  /** Binds the prefixes in keys, with `''` for elements that have none. Each top-level element declares them all. */
+  /** Binds the prefixes in keys, with `''` for elements that have none. They are in force at each top-level element. */
   namespaces?: Readonly<Record<string, string>>;
   /** Takes `{ name, attributes, children }` nodes, as `toObject({ ordered: true })` gives them. */
   ordered?: boolean;
@@ -97,9 +97,9 @@ class KeyNames {
   readonly #prefixes = new Map<string, string>();
   #lastNumber = 0;
 
-  constructor(scope: NamespaceScope) {
+  constructor(scope: NamespaceScope, declared: readonly Binding[] = scope.own) {
     this.scope = scope;
-    for (const { prefix, uri } of scope.own) if (prefix !== '') this.#prefixes.set(uri, prefix);
+    for (const { prefix, uri } of declared) if (prefix !== '') this.#prefixes.set(uri, prefix);
   }
 
   of(key: string, isAttribute: boolean): QName {
@@ -145,18 +145,21 @@ class ObjectRecorder {
   readonly #outermost: KeyNames;
   readonly #open: OpenElement[] = [];
   readonly #openValues = new Set<unknown>();
+  #isDocument = false;
   /** The key of the element that is about to start. */
   #starting: string | undefined;
 
   constructor(partsOf: (value: unknown) => Parts, namespaces: Readonly<Record<string, string>>) {
     this.#partsOf = partsOf;
     this.#namespaces = namespaces;
-    this.#outermost = new KeyNames(NamespaceScope.EMPTY.declare(namespaces));
+    const scope = NamespaceScope.EMPTY.declare(namespaces);
+    this.#outermost = new KeyNames(scope.inner, scope.own);
   }
 
   record(entries: readonly Entry[]): StreamBuffer {
     const present = entries.filter(([, value]) => value !== undefined);
-    if (present.length === 1 && present[0][0] !== TEXT) this.#builder.startDocument();
+    this.#isDocument = present.length === 1 && present[0][0] !== TEXT;
+    if (this.#isDocument) this.#builder.startDocument();
     const top = present.values();
     try {
       for (;;) {
@@ -200,9 +203,13 @@ class ObjectRecorder {
   }
 
   #namesIn(outer: KeyNames | undefined, declarations: [string, string][]): KeyNames {
-    if (declarations.length === 0) return outer ?? this.#outermost;
     const own = Object.fromEntries(declarations);
-    return new KeyNames(outer?.scope.declare(own) ?? NamespaceScope.EMPTY.declare({ ...this.#namespaces, ...own }));
+    if (outer === undefined && this.#isDocument) {
+      return new KeyNames(NamespaceScope.EMPTY.declare({ ...this.#namespaces, ...own }));
+    }
+    // The trees of a forest inherit the option's namespaces, which are then stored once.
+    const around = outer ?? this.#outermost;
+    return declarations.length === 0 ? around : new KeyNames(around.scope.declare(own));
   }
 
   #end(): void {

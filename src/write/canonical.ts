@@ -49,6 +49,8 @@ export class CanonicalNamespaces {
   /** The bindings that open elements have written, and for each open element those that it replaced. */
   readonly #rendered = new Map<string, string>();
   readonly #replaced: (readonly Binding[])[] = [];
+  /** For a scope, the inclusive prefixes that it binds. */
+  readonly #listed = new Map<NamespaceScope, string[]>();
   readonly #orders = new Map<string, Map<string, number>>();
 
   constructor({ exclusive, inclusivePrefixes = [] }: CanonicalOptions) {
@@ -60,7 +62,12 @@ export class CanonicalNamespaces {
   /** The bindings in force at a top-level element, less those that its form would not write unused. */
   inForce(scope: NamespaceScope): readonly Binding[] {
     if (!this.isExclusive) return scope.all();
-    return Array.from(this.#inclusivePrefixes, (prefix) => ({ prefix, uri: scope.resolve(prefix) ?? '' }));
+    // The trees of a forest mostly share their outer scope.
+    const { outer, own } = scope;
+    const listed =
+      this.#listed.get(outer) ?? [...this.#inclusivePrefixes].filter((prefix) => Boolean(outer.resolve(prefix)));
+    this.#listed.set(outer, listed);
+    return [...listed.map((prefix) => ({ prefix, uri: scope.resolve(prefix) ?? '' })), ...own];
   }
 
   /** Opens an element, given its name followed by those of its attributes. Gives the declarations of its tag. */

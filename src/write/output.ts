@@ -56,7 +56,8 @@ export class StringOutput extends Output<string> {
   }
 
   finish(): string {
-    if (this.#text === '') return ownString(this.pending);
+    // Bare text may be a slice of its block. Markup is joined from parts, which makes a copy.
+    if (this.#text === '' && this.pending[0] !== '<') return ownString(this.pending);
     this.flush();
     this.#text.charCodeAt(0);
     return this.#text;

@@ -1,3 +1,4 @@
+import { PrefixIndex } from '../../events/prefix-index.js';
 import type { NamespaceScope } from '../../model/context/scope.js';
 import { makeName, type QName } from '../../model/name.js';
 import type { Matcher } from '../../path/matcher.js';
@@ -30,8 +31,7 @@ export class Lists {
   readonly #empty: { object: Record<string, unknown>; test: NameTest; scope: NamespaceScope }[] = [];
   /** The name of a member of each list. A path's bare name does not say what prefix that has. */
   readonly #members = new Map<NameTest, QName>();
-  /** For a scope, from URI to the innermost prefix. */
-  readonly #prefixes = new Map<NamespaceScope, Map<string, string>>();
+  #prefixes: PrefixIndex | undefined;
   readonly #names = new Map<NameTest, QName>();
 
   constructor(matcher: Matcher, keys: KeyTable) {
@@ -82,13 +82,9 @@ export class Lists {
   }
 
   #prefixOf(uri: string, scope: NamespaceScope): string | undefined {
-    const own = scope.own.findLast((binding) => binding.uri === uri);
-    if (own !== undefined) return own.prefix;
-    // Siblings share the outer scope.
-    const { outer } = scope;
-    const prefixes = this.#prefixes.get(outer) ?? new Map(outer.all().map((binding) => [binding.uri, binding.prefix]));
-    this.#prefixes.set(outer, prefixes);
-    const prefix = prefixes.get(uri);
-    return prefix !== undefined && scope.resolve(prefix) === uri ? prefix : undefined;
+    this.#prefixes ??= new PrefixIndex();
+    // Siblings share the outer scope, so the index seldom moves.
+    const prefixes = [...this.#prefixes.at(scope.outer).prefixesOf(uri), ...scope.own.map(({ prefix }) => prefix)];
+    return prefixes.findLast((prefix) => scope.resolve(prefix) === uri);
   }
 }

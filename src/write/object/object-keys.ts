@@ -1,4 +1,3 @@
-import { internString } from '../../model/chars.js';
 import { clip, XmlError } from '../../model/error.js';
 import { type QName, XML_NAMESPACE } from '../../model/name.js';
 import { NO_ID } from '../../store/format/visit.js';
@@ -43,8 +42,11 @@ export class Key {
   constructor(written: string, text: string) {
     let hash = text.length;
     for (let i = Math.max(0, text.length - 8); i < text.length; i++) hash = (31 * hash + text.charCodeAt(i)) % 65_521;
+    // This gives the engine's one copy of the text. Plain assignment would search for that twice.
+    const holder = {};
+    setOwn(holder, text, 0);
     this.written = written;
-    this.text = internString(text);
+    this.text = Object.keys(holder)[0];
     this.bit = 1 << (hash % 30);
     this.isInherited = this.text in Object.prototype;
   }
@@ -107,8 +109,13 @@ export function writtenKeys(mark: '@' | '', isLocal: boolean): ObjectKeys {
   return shared[index];
 }
 
+/** The last keys with a caller's prefixes, since the records of a `split` ask for the same again and again. */
+let lastPrefixed: { readonly signature: string; readonly keys: ObjectKeys } | undefined;
+
 /** Keys with the caller's own prefixes. */
 export function prefixedKeys(mark: '@' | '', namespaces: Readonly<Record<string, string>>): ObjectKeys {
+  const signature = mark + JSON.stringify(namespaces);
+  if (lastPrefixed?.signature === signature) return lastPrefixed.keys;
   const pairs = Object.entries({ ...namespaces, xml: XML_NAMESPACE })
     .map(([prefix, uri]): [string, string] => [uri, prefix])
     .reverse();
@@ -117,16 +124,21 @@ export function prefixedKeys(mark: '@' | '', namespaces: Readonly<Record<string,
   const spell = ({ uri, local }: QName, prefixes: Map<string, string>): string => {
     const prefix = uri === '' ? '' : prefixes.get(uri);
     if (prefix !== undefined) return prefix === '' ? local : `${prefix}:${local}`;
-    if (uri.length > LONG_URI) longChars += uri.length;
+    if (uri.length > LONG_URI) {
+      longChars += uri.length;
+      lastPrefixed = undefined;
+    }
     if (longChars <= MAX_LONG_KEY_CHARS) return `Q{${uri}}${local}`;
     const reason = `Too many keys would repeat the long namespace "${clip(uri)}"; give it a prefix in namespaces`;
     throw new XmlError('limit-exceeded', reason);
   };
   const ofElements = new Map(pairs);
   const ofAttributes = new Map(pairs.filter(([, prefix]) => prefix !== ''));
-  return {
+  const keys = {
     elements: new KeyTable((name) => spell(name, ofElements), false),
     attributes: new KeyTable((name) => mark + spell(name, ofAttributes), false),
     hasDefault: [...ofElements].some(([uri, prefix]) => prefix === '' && uri !== ''),
   };
+  lastPrefixed = { signature, keys };
+  return keys;
 }

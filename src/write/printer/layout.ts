@@ -28,9 +28,15 @@ export const enum Entry {
   Length = 8,
   /** The last epoch in which the output was known to bind its prefix. */
   Epoch = 12,
+  Size = 16,
+}
+
+/** The fields of a spelling. */
+export const enum Spelling {
   /** An `f64` by which attributes sort, unless two are equal. It is infinite for a name in a namespace. */
-  Rank = 16,
-  Size = 24,
+  Rank = 0,
+  Length = 8,
+  Bytes = 12,
 }
 
 /** The fields of an attribute that waits to be written in canonical order. */

@@ -6,7 +6,7 @@ import { putString } from '../../store/utf8.js';
 import { instantiate, memoryFor, onFirstUse } from '../../wasm/instantiate.js';
 import type { CanonicalNamespaces } from '../canonical.js';
 import { declarationText } from '../escape.js';
-import { Address, Entry, Room, Sorted, Status } from './layout.js';
+import { Address, Entry, Room, Sorted, Spelling, Status } from './layout.js';
 import { WASM } from './wasm.generated.js';
 
 interface Exports {
@@ -46,8 +46,10 @@ class Printer {
   readonly #bytes: Uint8Array;
   readonly #view: DataView;
   #job: PrintJob | undefined;
-  /** The names whose spellings the memory holds, which marks on one buffer share. */
+  /** The names that the entries stand for, which marks on one buffer share. */
   #names: readonly QName[] = [];
+  /** Where each name is spelt. Buffers share their names, so this outlasts a table. */
+  #spellings = new WeakMap<QName, number>();
   #entriesEnd: number = Address.Names;
   #spellingsEnd: number = Address.Spellings;
   /** The block that the memory holds whole, if any. */
@@ -129,25 +131,36 @@ class Printer {
     this.#bytes.fill(0, Address.Names, this.#entriesEnd);
     this.#names = names;
     this.#entriesEnd = Address.Names;
-    this.#spellingsEnd = Address.Spellings;
   }
 
   #spell(id: number): boolean {
     const view = this.#view;
     const name = this.#names[id];
-    const text = name.local === '' ? declarationText(name, '1.0') : name.qname;
-    if (3 * text.length > Room.NameLength) return false;
-    if (this.#spellingsEnd + 3 * text.length > Address.Spellings + Room.Spellings) this.#useNames(this.#names);
-    const start = this.#spellingsEnd;
+    const spelling = this.#spellings.get(name) ?? this.#addSpelling(name);
+    if (spelling === undefined) return false;
     const entry = Address.Names + Entry.Size * (id % Room.Names);
-    this.#spellingsEnd = putString(this.#bytes, start, text);
-    this.#entriesEnd = Math.max(this.#entriesEnd, entry + Entry.Size);
+    if (entry >= this.#entriesEnd) this.#entriesEnd = entry + Entry.Size;
     view.setInt32(entry + Entry.Key, id + 1, true);
-    view.setInt32(entry + Entry.Spelling, start, true);
-    view.setInt32(entry + Entry.Length, this.#spellingsEnd - start, true);
+    view.setInt32(entry + Entry.Spelling, spelling, true);
+    view.setInt32(entry + Entry.Length, view.getInt32(spelling + Spelling.Length, true), true);
     view.setInt32(entry + Entry.Epoch, 0, true);
-    view.setFloat64(entry + Entry.Rank, rankOf(name), true);
     return true;
+  }
+
+  #addSpelling(name: QName): number | undefined {
+    const text = name.local === '' ? declarationText(name, '1.0') : name.qname;
+    if (3 * text.length > Room.NameLength) return undefined;
+    if (this.#spellingsEnd + Spelling.Bytes + 3 * text.length > Address.Spellings + Room.Spellings) {
+      this.#useNames(this.#names);
+      this.#spellings = new WeakMap();
+      this.#spellingsEnd = Address.Spellings;
+    }
+    const spelling = this.#spellingsEnd;
+    this.#spellingsEnd = putString(this.#bytes, spelling + Spelling.Bytes, text);
+    this.#view.setInt32(spelling + Spelling.Length, this.#spellingsEnd - spelling - Spelling.Bytes, true);
+    this.#view.setFloat64(spelling + Spelling.Rank, rankOf(name), true);
+    this.#spellings.set(name, spelling);
+    return spelling;
   }
 }
 

@@ -1,5 +1,5 @@
 // What follows the name in a canonical start tag. The host decides on namespaces, and is asked only when they may change.
-import { Address, Entry, Room, Sorted } from '../layout';
+import { Address, Entry, Room, Sorted, Spelling } from '../layout';
 import { enter, leave, precedes } from './host';
 import {
   contentEnd,
@@ -31,7 +31,7 @@ export function leaveNamespaces(): void {
 }
 
 function rankOf(id: i32): f64 {
-  return load<f64>(entryOf(id), Entry.Rank);
+  return load<f64>(load<i32>(entryOf(id), Entry.Spelling), Spelling.Rank);
 }
 
 /** Whether the output is known to bind a name's prefix. It will be, once this tag is written. */

@@ -1,5 +1,5 @@
 // Each function that writes takes the address of the next byte of output, and gives the new one.
-import { Address, Entry, Room } from '../layout';
+import { Address, Entry, Room, Spelling } from '../layout';
 import { loadMore, spell, take } from './host';
 
 // A set lists bytes at the index of their low nibble; the other places hold a byte that does not belong there.
@@ -87,7 +87,7 @@ export function entryOf(id: i32): i32 {
 /** @inline */
 export function putName(out: i32, id: i32): i32 {
   const entry = entryOf(id);
-  const spelling = load<i32>(entry, Entry.Spelling);
+  const spelling = load<i32>(entry, Entry.Spelling) + Spelling.Bytes;
   const length = load<i32>(entry, Entry.Length);
   v128.store(out, v128.load(spelling));
   v128.store(out, v128.load(spelling, 16), 16);
