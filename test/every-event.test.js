@@ -365,7 +365,7 @@ describe.each([1, Number.POSITIVE_INFINITY])('with blocks of %d', (size) => {
     expect({ ...root, '#text': root['#text'].replace(lost.includes('skipped') ? '&far;' : '', '') }).toEqual({
       '@p:a': '<é',
       '@xml:lang': 'en',
-      '#text': 't&😀entity<c>raw',
+      '#text': `t&😀entity${lost.includes('skipped') ? '' : '&far;'}<c>raw`,
       list: { i: { '@id': 'x', '@z': lost.includes('defaults') ? undefined : 'default' } },
       'p:bin': 'AQID',
     });

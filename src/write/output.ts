@@ -3,13 +3,13 @@ import { ownString } from '../model/chars.js';
 import type { TextEncoding } from '../model/encoding/encoder.js';
 import { XmlError } from '../model/error.js';
 import { decodeTrusted } from '../store/content.js';
-import { encodeUtf8 } from '../store/utf8.js';
-import { narrow } from '../wasm/unicode/unicode.js';
+import { decodeUtf8, encodeUtf8, putString } from '../store/utf8.js';
+import { narrow, widenThrough } from '../wasm/unicode/unicode.js';
 
 /** Text is passed on once there is this much of it, and longer text is cut to this. */
 export const PIECE_LENGTH = 16_384;
-/** Fewer bytes than this do not pay for an array of their own. */
-const FEW_BYTES = 1024;
+/** The printer's bytes become a string, or an array of their own, once there are this many. */
+const GATHERED_BYTES = 8 << 20;
 
 /** Cuts text into pieces, between characters. */
 export function* piecesOf(text: string): Generator<string, void> {
@@ -20,9 +20,26 @@ export function* piecesOf(text: string): Generator<string, void> {
   }
 }
 
-/** Gathers what the writers give as text, and the printer as UTF-8. */
+/** Fresh pages cost more than printing into them does, so the last room is used again, unless it has been collected. */
+let spareRoom: WeakRef<Uint8Array> | undefined;
+
+/** At least `size` bytes that begin with the first `length` of `room`. They are the caller's until it returns. */
+function enlarged(room: Uint8Array | undefined, length: number, size: number): Uint8Array {
+  const current = room ?? spareRoom?.deref();
+  if (current !== undefined && current.length >= size) return current;
+  const larger = new Uint8Array(size + (size >> 1));
+  if (room !== undefined) larger.set(room.subarray(0, length));
+  if (typeof WeakRef === 'function') spareRoom = new WeakRef(larger);
+  return larger;
+}
+
+/** Gathers what the writers give as text, and the printer as UTF-8. No caller's code may run until it is finished. */
 export abstract class Output<Result> {
+  /** It follows the gathered bytes. */
   protected pending = '';
+  #room: Uint8Array | undefined;
+  #length = 0;
+  #isAscii = true;
 
   text(text: string): void {
     this.pending += text;
@@ -30,18 +47,47 @@ export abstract class Output<Result> {
   }
 
   utf8(bytes: Uint8Array, start: number, end: number, isAscii: boolean): void {
-    const text = decodeTrusted(bytes, start, end, isAscii);
-    if (text.length >= PIECE_LENGTH) this.flush();
-    this.text(text);
+    this.#gatherPending(end - start).set(bytes.subarray(start, end), this.#length);
+    this.#length += end - start;
+    this.#isAscii &&= isAscii;
+    if (this.#length >= GATHERED_BYTES) this.flush();
   }
 
   abstract finish(): Result;
 
   protected abstract keep(text: string): void;
 
+  protected keepUtf8(room: Uint8Array, length: number, isAscii: boolean): void {
+    if (isAscii || length <= PIECE_LENGTH) {
+      this.keep(decodeTrusted(room, 0, length, isAscii));
+      return;
+    }
+    // UTF-16 must begin at an even address.
+    const start = length + (length & 1);
+    this.#room = enlarged(room, length, start + 2 * length);
+    this.keep(widenThrough(room, length, this.#room.subarray(start)) ?? decodeUtf8(room, 0, length));
+  }
+
   protected flush(): void {
+    if (this.#length > 0) {
+      if (this.pending.length < PIECE_LENGTH) this.#gatherPending(0);
+      this.keepUtf8(this.#room as Uint8Array, this.#length, this.#isAscii);
+    }
     if (this.pending !== '') this.keep(this.pending);
     this.pending = '';
+    this.#length = 0;
+    this.#isAscii = true;
+  }
+
+  /** Gives the room, with space for `more` bytes. */
+  #gatherPending(more: number): Uint8Array {
+    const { pending } = this;
+    const start = this.#length;
+    this.#room = enlarged(this.#room, start, start + 3 * pending.length + more);
+    this.#length = putString(this.#room, start, pending);
+    this.#isAscii &&= this.#length - start === pending.length;
+    this.pending = '';
+    return this.#room;
   }
 }
 
@@ -56,9 +102,10 @@ export class StringOutput extends Output<string> {
   }
 
   finish(): string {
-    // Bare text may be a slice of its block. Markup is joined from parts, which makes a copy.
-    if (this.#text === '' && this.pending[0] !== '<') return ownString(this.pending);
+    const { pending } = this;
     this.flush();
+    // Text that the printer had no part in may be a slice of its block.
+    if (this.#text.length === pending.length) return ownString(pending);
     this.#text.charCodeAt(0);
     return this.#text;
   }
@@ -85,18 +132,17 @@ export class BytesOutput extends Output<Uint8Array> {
     if (encoding !== undefined) this.#parts.push(encoding.mark);
   }
 
-  override utf8(bytes: Uint8Array, start: number, end: number, isAscii: boolean): void {
-    if (this.#encoding !== undefined || end - start < FEW_BYTES) {
-      super.utf8(bytes, start, end, isAscii);
-    } else {
-      this.flush();
-      this.#parts.push(bytes.slice(start, end));
-    }
-  }
-
   finish(): Uint8Array {
     this.flush();
-    return concatBytes(this.#parts);
+    const [first] = this.#parts;
+    const isWhole =
+      this.#parts.length === 1 && this.#encoding === undefined && first.length === first.buffer.byteLength;
+    return isWhole ? first : concatBytes(this.#parts);
+  }
+
+  protected override keepUtf8(room: Uint8Array, length: number, isAscii: boolean): void {
+    if (this.#encoding === undefined) this.#parts.push(room.slice(0, length));
+    else super.keepUtf8(room, length, isAscii);
   }
 
   protected keep(text: string): void {

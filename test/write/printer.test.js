@@ -96,6 +96,7 @@ test('the printer gives what the writers do, for any events, marks and block edg
 
 test.each([
   ['many pieces', `<r>${'<e a="é"/><f>x&amp;</f>'.repeat(9000)}</r>`, true],
+  ['more output than is gathered at once', `<r a="é">${`<e>${'😀語x'.repeat(2000)}</e>`.repeat(600)}</r>`, true],
   ['a value that grows sixfold', `<r><e a='${'"'.repeat(60_000)}'/></r>`, true],
   ['entities and defaults', '<!DOCTYPE r [<!ENTITY e "é<b/>"><!ATTLIST b c CDATA "d">]><r>&e;<b/></r>', true],
   [

@@ -42,6 +42,22 @@ export function widen(bytes: Uint8Array, from: number, to: number): string | und
   return converter.buffer.ucs2Slice(Region.Utf16, Region.Utf16 + converter.widen(to - from));
 }
 
+/** The same for any length, by way of `room`, which needs two bytes for each of the input. */
+export function widenThrough(bytes: Uint8Array, to: number, room: Uint8Array): string | undefined {
+  const converter = sharedConverter();
+  if (converter === undefined) return undefined;
+  let length = 0;
+  for (let start = 0, end = 0; start < to; start = end) {
+    end = Math.min(to, start + Region.Length - 3);
+    for (let i = 0; i < 3 && end < to && bytes[end] >> 6 === 2; i++) end++;
+    converter.bytes.set(bytes.subarray(start, end), Region.Utf8);
+    const size = Math.min(converter.widen(end - start), room.length - length);
+    room.set(converter.bytes.subarray(Region.Utf16, Region.Utf16 + size), length);
+    length += size;
+  }
+  return converter.buffer.ucs2Slice.call(room, 0, length);
+}
+
 /** Converts a piece, and gives where its bytes end in the converter's memory. */
 function narrowPiece({ buffer, narrow }: Converter, piece: string): number {
   buffer.ucs2Write(piece, Region.Utf16);
