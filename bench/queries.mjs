@@ -22,7 +22,7 @@ export const QUERIES = {
   travelport: [
     'sum(//air:AirSegment[@Origin = "IEV" or @Origin = "KBP"]/@FlightTime)',
     '//air:BookingInfo[@CabinClass = "Economy"]/ancestor::air:AirPricePoint/@TotalPrice',
-    '//air:AirSegment[@Key = //air:BookingInfo[@BookingCount < 9]/@SegmentRef]/@FlightNumber',
+    '//air:AirSegment[@Key = //air:BookingInfo[@BookingCount > 0]/@SegmentRef]/@FlightNumber',
   ],
   wsdl: [
     '//xsd:element[@name = "fullName"]/ancestor::xsd:complexType/@name',
@@ -52,5 +52,5 @@ export const QUERIES = {
     'count(//tei:sp[tei:speaker = preceding-sibling::tei:sp[2]/tei:speaker])',
     '//tei:placeName/ancestor::tei:sp/tei:speaker',
   ],
-  ooxml: ['//s:c[s:f]/preceding-sibling::s:c[1]/@r', 'count(//s:row[count(s:c) > 10]/s:c[last()])'],
+  ooxml: ['//s:c[s:f]/following-sibling::s:c[1]/ancestor::s:row/@r', 'count(//s:row[count(s:c) > 10]/s:c[last()])'],
 };

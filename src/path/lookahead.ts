@@ -31,13 +31,6 @@ export class Lookahead {
     else if (this.#indexed > 0) this.#node = (this.#follower as Follower).enter(depth - this.#indexed + 1);
   }
 
-  /** All the text inside, as a string of its own. */
-  text(cursor: Cursor): string {
-    return this.#readsDirectly(cursor)
-      ? new Cursor(cursor.markChildren()).readText()
-      : this.#index(cursor).keep(this.#node);
-  }
-
   hasChild(parent: Cursor, condition: Condition): boolean {
     if (!this.#readsDirectly(parent)) return this.holds(parent, condition, 0);
     const cursor = new Cursor(parent.markChildren());
@@ -67,11 +60,11 @@ export class Lookahead {
     return true;
   }
 
-  #index(cursor: Cursor, condition?: Condition): Tree {
+  #index(cursor: Cursor, condition: Condition): void {
     this.#evaluator ??= new Evaluator(new Tree());
     const { tree } = this.#evaluator;
-    if (this.#indexed > 0) return tree;
-    if (condition === undefined || condition.readsContent) {
+    if (this.#indexed > 0) return;
+    if (condition.readsContent) {
       tree.load(cursor.markElement());
       this.#follower ??= new Follower(tree);
       this.#node = this.#follower.restart().enter(1);
@@ -84,6 +77,5 @@ export class Lookahead {
     } else {
       this.#node = tree.loadTag(cursor);
     }
-    return tree;
   }
 }

@@ -6,8 +6,10 @@ import { Finder, Wanted } from './finder.js';
 import type { Nodes } from './full/axes.js';
 import { Evaluator, TOP } from './full/evaluator.js';
 import { Marker } from './full/follower.js';
+import { prunerOf } from './full/prune.js';
 import { Tree } from './full/tree.js';
 import { Kind, type Scalar } from './syntax.js';
+import { matchValues } from './values.js';
 
 /** An element; or with an index of 0 or more, one of its attributes. */
 export interface Match {
@@ -42,26 +44,21 @@ function run(tree: Tree, { type, expression }: Path): Scalar | Nodes {
   return typeof value === 'string' ? ownString(value) : value;
 }
 
+function indexFor(range: Range, { expression }: Path): Tree {
+  return new Tree().load(range, prunerOf([expression], range.document !== undefined));
+}
+
 /** A number, string or boolean; or the string value of each node, in document order. */
 export function evaluate(range: Range, path: Path): Scalar | string[] {
-  if (!path.isOnePass) {
-    const tree = new Tree().load(range);
-    const value = run(tree, path);
-    return typeof value === 'object' ? value.map((node) => tree.keep(node)) : value;
-  }
-  const cursor = new Cursor(range);
-  const finder = new Finder(path, range, Wanted.Tags);
-  const values: string[] = [];
-  while (finder.next(cursor)) {
-    if (finder.isMatch) values.push(finder.matcher.lookahead.text(cursor));
-    for (const index of finder.attributes) values.push(ownString(cursor.attributes.value(index)));
-  }
-  return values;
+  if (path.isOnePass) return matchValues(range, path);
+  const tree = indexFor(range, path);
+  const value = run(tree, path);
+  return typeof value === 'object' ? value.map((node) => tree.keep(node)) : value;
 }
 
 /** What `evaluate` gives, but with a mark in place of the text of each element, and the range itself for the root. */
 export function resultOf(range: Range, path: Path): Scalar | (Range | string)[] {
-  const tree = new Tree().load(range);
+  const tree = indexFor(range, path);
   const value = run(tree, path);
   if (typeof value !== 'object') return value;
   const isElement = (node: number): boolean => (tree.codes[node] & Kind.Element) !== 0;

@@ -5,6 +5,7 @@ import type { Path } from '../compile.js';
 import { Kind } from '../syntax.js';
 import { inOrder, lowerBound } from './axes.js';
 import { Evaluator, TOP } from './evaluator.js';
+import { prunerOf } from './prune.js';
 import { Tree } from './tree.js';
 
 /** Keeps step with a cursor over the content that a tree indexes, and so tells which node each start tag is. */
@@ -23,10 +24,14 @@ export class Follower {
     return this;
   }
 
+  /** Takes a start tag at this depth, and gives its element; or -1 if that was left out of the tree. */
   enter(depth: number): number {
     const { codes, ends } = this.#tree;
-    let node = depth > this.#depth ? this.open[depth - 1] + 1 : ends[this.open[depth]];
-    while ((codes[node] & Kind.Element) === 0) node++;
+    const parent = this.open[depth - 1];
+    const end = parent < 0 ? 0 : ends[parent];
+    let node = depth > this.#depth ? parent + 1 : this.open[depth] < 0 ? end : ends[this.open[depth]];
+    while (node < end && (codes[node] & Kind.Element) === 0) node++;
+    if (node >= end) node = -1;
     this.open[depth] = node;
     this.#depth = depth;
     return node;
@@ -78,7 +83,8 @@ export class Preselection {
   readonly #nodes: readonly number[];
 
   constructor(paths: readonly Path[], range: Range, isDocument: boolean) {
-    const tree = new Tree().load(range);
+    const expressions = paths.map(({ expression }) => expression);
+    const tree = new Tree().load(range, prunerOf(expressions, isDocument));
     tree.isDocument = isDocument;
     const evaluator = new Evaluator(tree);
     const found = paths.flatMap((path) => {

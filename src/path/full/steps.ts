@@ -62,5 +62,6 @@ function someOn(evaluator: Evaluator, step: Step, level: number, rest: Test | un
   // Many nodes can lead to one parent, or pick one position, and what follows from there must be judged only once.
   const isShared = rest !== undefined && (axis === Axis.Parent || predicates.some(isPositional));
   const walk = walkOf(evaluator, step, level, isShared ? evaluator.remembered(rest, 0) : rest);
-  return predicates.some(isPositional) ? (node) => walk.from([node]).length > 0 : (node) => walk.aim(node) > 0;
+  const countsTwice = predicates.filter(isPositional).length > 1;
+  return countsTwice ? (node) => walk.from([node]).length > 0 : (node) => walk.some(node);
 }

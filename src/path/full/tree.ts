@@ -7,6 +7,7 @@ import { Cursor, Event } from '../../store/format/cursor.js';
 import type { Block, Range } from '../../store/store.js';
 import { Kind, type NameTest, passes } from '../syntax.js';
 import { lowerBound } from './axes.js';
+import type { Pruner } from './prune.js';
 
 /** A node's code is its kind, and above that the number of its name. */
 const NAME_SHIFT = 7;
@@ -15,6 +16,11 @@ const MAX_SMALL = 32;
 const NO_NAME = makeName('', '');
 /** The most that the engine allocates as cheaply as an object. */
 const FIRST_CAPACITY = 16;
+
+/** A slice of a string that owns its characters, copied unless it is most of that. Nested elements share their text. */
+export function ownPart(part: string, whole: string): string {
+  return 2 * part.length > whole.length ? part : ownString(part);
+}
 
 /**
  * XPath's nodes, numbered in document order from the root, which is 0. An element's attributes follow it. Values stay
@@ -56,11 +62,11 @@ export class Tree {
   #joined = -1;
   #joinedText = '';
 
-  load(range: Range): this {
+  load(range: Range, isNeedless?: Pruner): this {
     const cursor = new Cursor(range);
     this.start(cursor);
     this.isDocument = range.document !== undefined;
-    this.#read(cursor, 0, -1);
+    this.#read(cursor, 0, -1, isNeedless);
     this.finish(0);
     return this;
   }
@@ -156,9 +162,9 @@ export class Tree {
   /** A node's string value, for a user to keep. */
   keep(node: number): string {
     const value = this.valueOf(node);
-    const isMost =
-      this.#isJoined(node) && this.codes[node] & Kind.Element && 2 * value.length > this.#joinedText.length;
-    return isMost ? value : ownString(value);
+    return this.#isJoined(node) && this.codes[node] & Kind.Element
+      ? ownPart(value, this.#joinedText)
+      : ownString(value);
   }
 
   /** The namespaces in force at a node. */
@@ -182,13 +188,14 @@ export class Tree {
   }
 
   /** Reads until the cursor is back at `depth`, or at its end. */
-  #read(cursor: Cursor, parent: number, depth: number): void {
+  #read(cursor: Cursor, parent: number, depth: number, isNeedless?: Pruner): void {
     let { block } = cursor;
     let text = -1;
     for (let event = cursor.next(); event !== Event.None; event = cursor.next()) {
       if (cursor.block !== block) block = this.#enter(cursor);
       if (event === Event.StartElement) {
         parent = this.#startTag(cursor, parent);
+        if (isNeedless?.(cursor)) cursor.skipContent();
         text = -1;
       } else if (event === Event.EndElement) {
         this.ends[parent] = this.size;

@@ -69,6 +69,18 @@ export class Walk {
     return this.#answer;
   }
 
+  /** Whether the step selects anything from a node. Of its predicates, only the first that counts may do so. */
+  some(node: number): boolean {
+    const size = this.aim(node);
+    if (this.#window === undefined) return size > 0;
+    const [first, last] = this.#window(size);
+    for (let position = first; position <= last; position++) {
+      const candidate = this.at(position);
+      if (this.#counting.every((test) => test(candidate, position, size))) return true;
+    }
+    return false;
+  }
+
   /** Finds the nodes on the axis that pass the leading predicates, and gives their number. */
   aim(node: number): number {
     this.#narrow(this.#candidates(node), node);
