@@ -23,7 +23,7 @@ export class Lookahead {
   #indexed = 0;
   #node = 0;
 
-  /** Takes a start tag at this depth. */
+  /** Takes a start tag at this depth. At 0 it forgets all that it has read. */
   enter(depth: number): void {
     const reads = this.#reads;
     while (reads.length > 0 && reads[reads.length - 1] >= depth) reads.pop();

@@ -5,17 +5,10 @@ import { automatonOf, type Choice, type Edge } from './automaton.js';
 import { Path } from './compile.js';
 import { Preselection } from './full/follower.js';
 import { Lookahead } from './lookahead.js';
-import { Check, type Condition, type Move } from './one-pass.js';
+import { Check, type Condition, hasAttribute, type Move } from './one-pass.js';
 import { isPositional, type NameTest, passes } from './syntax.js';
 
 const NO_COUNTS: readonly number[] = [];
-
-function hasAttribute({ attributes }: Cursor, { test, value }: Condition): boolean {
-  for (let i = 0; i < attributes.length; i++) {
-    if (passes(test, attributes.name(i)) && (value === undefined || attributes.value(i) === value)) return true;
-  }
-  return false;
-}
 
 function passesAny(tests: readonly NameTest[], name: QName): boolean {
   for (let i = 0; i < tests.length; i++) if (passes(tests[i], name)) return true;
@@ -70,12 +63,6 @@ export class Matcher {
     else this.#preselection = new Preselection(others, source, isDocument);
   }
 
-  /** Reads inside the element that was last entered. */
-  get lookahead(): Lookahead {
-    this.#lookahead ??= new Lookahead();
-    return this.#lookahead;
-  }
-
   /** Takes the start tag at the cursor, and returns whether a path selects its element. */
   enter(cursor: Cursor): boolean {
     const { depth } = cursor;
@@ -121,8 +108,10 @@ export class Matcher {
     return this.#preselection?.selectsAttribute(name, depth) === true;
   }
 
-  /** Before `enter`: whether judging the start tag at the cursor means reading its element's content. */
+  /** Before `enter`, for an element that is not whole yet: whether judging its start tag means reading its content. */
   looksInside(cursor: Cursor): boolean {
+    // Whatever is indexed has ended, and must not answer for this element.
+    this.#lookahead?.enter(cursor.depth);
     return this.#someEdge(cursor.element, cursor.depth, (edge) => this.#reachesContent(edge, cursor));
   }
 
@@ -194,10 +183,11 @@ export class Matcher {
   #meets(condition: Condition, counter: number, cursor: Cursor, increment: number): boolean {
     const { check, expression } = condition;
     if (check === Check.Attribute) return hasAttribute(cursor, condition);
-    if (check === Check.Child) return this.lookahead.hasChild(cursor, condition);
     if (check === Check.Position) return this.#position(counter, cursor.depth, increment) === condition.value;
+    this.#lookahead ??= new Lookahead();
+    if (check === Check.Child) return this.#lookahead.hasChild(cursor, condition);
     const position = isPositional(expression) ? this.#position(counter, cursor.depth, increment) : 0;
-    return this.lookahead.holds(cursor, condition, position);
+    return this.#lookahead.holds(cursor, condition, position);
   }
 
   #position(counter: number, depth: number, increment: number): number {

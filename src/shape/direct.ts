@@ -1,6 +1,7 @@
 import { topLevelElements } from '../buffer/forest.js';
 import type { Ancestor } from '../path/finder.js';
-import { hasAttribute } from '../path/one-pass.js';
+import { Lookahead } from '../path/lookahead.js';
+import { Check, type Condition, hasAttribute } from '../path/one-pass.js';
 import { passes } from '../path/syntax.js';
 import { Cursor, Event } from '../store/format/cursor.js';
 import { Extent, type Range } from '../store/store.js';
@@ -24,8 +25,16 @@ function readAttributes(cursor: Cursor, site: Site, slots: Slots): void {
   }
 }
 
+function meets(cursor: Cursor, condition: Condition, lookahead: Lookahead): boolean {
+  if (condition.check === Check.Attribute) return hasAttribute(cursor, condition);
+  lookahead.enter(0);
+  return condition.check === Check.Child
+    ? lookahead.hasChild(cursor, condition)
+    : lookahead.holds(cursor, condition, 0);
+}
+
 /** The one site below this that the start tag at the cursor leads to. */
-function childOf(cursor: Cursor, site: Site): Site | undefined {
+function childOf(cursor: Cursor, site: Site, lookahead: Lookahead): Site | undefined {
   if (site.names !== cursor.names) site.use(cursor.names);
   const sites = site.childrenById[cursor.nameId] ?? site.childrenNamed(cursor.element, cursor.nameId);
   if (sites.length === 0 && site.isStrict) throw UNUSUAL;
@@ -33,7 +42,7 @@ function childOf(cursor: Cursor, site: Site): Site | undefined {
   for (let i = 0; i < sites.length; i++) {
     const { conditions } = sites[i];
     let held = 0;
-    while (held < conditions.length && hasAttribute(cursor, conditions[held])) held++;
+    while (held < conditions.length && meets(cursor, conditions[held], lookahead)) held++;
     if (held < conditions.length) continue;
     if (found !== undefined) throw UNUSUAL;
     found = sites[i];
@@ -42,7 +51,7 @@ function childOf(cursor: Cursor, site: Site): Site | undefined {
 }
 
 /** Reads an element's content, through its end tag. */
-function readContent(cursor: Cursor, site: Site, slots: Slots): void {
+function readContent(cursor: Cursor, site: Site, slots: Slots, lookahead: Lookahead): void {
   const { wantsText } = site;
   let text = '';
   for (let event = cursor.next(); event !== Event.EndElement && event !== Event.None; event = cursor.next()) {
@@ -50,16 +59,16 @@ function readContent(cursor: Cursor, site: Site, slots: Slots): void {
       if (wantsText) text += cursor.textOf(event);
       continue;
     }
-    const child = childOf(cursor, site);
+    const child = childOf(cursor, site, lookahead);
     if (wantsText) {
       if (child !== undefined || site.isSimple) throw UNUSUAL;
       text += cursor.readText();
     } else if (child === undefined) {
       cursor.skip();
     } else if (child.item === undefined) {
-      readElement(cursor, child, slots);
+      readElement(cursor, child, slots, lookahead);
     } else {
-      const item = readFrame(cursor, child.item, new Array(child.item.size));
+      const item = readFrame(cursor, child.item, new Array(child.item.size), lookahead);
       const items = slots[child.slot] as unknown[] | undefined;
       if (items === undefined) slots[child.slot] = [item];
       else items.push(item);
@@ -68,13 +77,13 @@ function readContent(cursor: Cursor, site: Site, slots: Slots): void {
   if (site.slot !== Slot.None) put(slots, site.slot, text);
 }
 
-function readElement(cursor: Cursor, site: Site, slots: Slots): void {
+function readElement(cursor: Cursor, site: Site, slots: Slots, lookahead: Lookahead): void {
   if (cursor.attributes.length > 0) readAttributes(cursor, site, slots);
-  readContent(cursor, site, slots);
+  readContent(cursor, site, slots, lookahead);
 }
 
-function readFrame(cursor: Cursor, frame: Frame, slots: Slots): unknown {
-  readElement(cursor, frame.site, slots);
+function readFrame(cursor: Cursor, frame: Frame, slots: Slots, lookahead: Lookahead): unknown {
+  readElement(cursor, frame.site, slots, lookahead);
   return frame.build(slots);
 }
 
@@ -89,6 +98,8 @@ function onlyUnusual(error: unknown): symbol {
  */
 export class DirectReader {
   readonly #plan: Plan;
+  /** For a stream. Each buffer gets its own, so that a shape keeps nothing that it has read. */
+  readonly #lookahead = new Lookahead();
   /** The slots that the last record's ancestors filled. */
   #parent: Ancestor | undefined = undefined;
   #inherited: Slots = [];
@@ -114,22 +125,19 @@ export class DirectReader {
     const { frame } = this.#plan;
     const slots = new Array(frame.size);
     try {
-      readContent(cursor, frame.site, slots);
+      readContent(cursor, frame.site, slots, new Lookahead());
       return frame.build(slots);
     } catch (error) {
       return onlyUnusual(error);
     }
   }
 
-  element(cursor: Cursor, parent: Ancestor | undefined): unknown {
+  element(cursor: Cursor, parent: Ancestor | undefined, lookahead = this.#lookahead): unknown {
     const { frame, needsDocument, inherited } = this.#plan;
     if (needsDocument) return UNUSUAL;
     try {
-      return readFrame(
-        cursor,
-        frame,
-        parent && inherited.length > 0 ? this.#slotsBelow(parent) : new Array(frame.size),
-      );
+      const slots = parent && inherited.length > 0 ? this.#slotsBelow(parent) : new Array(frame.size);
+      return readFrame(cursor, frame, slots, lookahead);
     } catch (error) {
       return onlyUnusual(error);
     }
@@ -137,7 +145,7 @@ export class DirectReader {
 
   #first(cursor: Cursor): unknown {
     while (cursor.next() !== Event.StartElement);
-    return this.element(cursor, undefined);
+    return this.element(cursor, undefined, new Lookahead());
   }
 
   #slotsBelow(parent: Ancestor): Slots {

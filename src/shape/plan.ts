@@ -1,8 +1,9 @@
 import { NamespaceScope } from '../model/context/scope.js';
 import { Check, type Condition, type Move } from '../path/one-pass.js';
-import { ANY_NAME, Axis, Kind, type NameTest, relativeSteps } from '../path/syntax.js';
-import { blankOf, type Definition, type ObjectDefinition, validate } from './definition.js';
+import { ANY_NAME, Axis, isPositional, Kind, type NameTest, relativeSteps } from '../path/syntax.js';
+import { type Definition, type ObjectDefinition, validate } from './definition.js';
 import { QNAME, STRING, type ValueType } from './lexical.js';
+import { ObjectBuilder } from './object-builder.js';
 import type { ShapePaths } from './paths.js';
 import { type Build, type Frame, Site, Slot } from './site.js';
 
@@ -24,8 +25,14 @@ function isSameTest(a: NameTest, b: NameTest): boolean {
   return a.local === b.local && a.uri === b.uri;
 }
 
+function isSameCondition(a: Condition, b: Condition): boolean {
+  return (
+    a === b || (a.check !== Check.Other && a.check === b.check && a.value === b.value && isSameTest(a.test, b.test))
+  );
+}
+
 function areSame(a: readonly Condition[], b: readonly Condition[]): boolean {
-  return a.length === b.length && a.every(({ test, value }, i) => value === b[i].value && isSameTest(test, b[i].test));
+  return a.length === b.length && a.every((condition, i) => isSameCondition(condition, b[i]));
 }
 
 /** Lays out a shape as sites and slots. It throws `UNUSUAL` unless every path goes straight down by names. */
@@ -113,7 +120,7 @@ export class Plan {
   }
 
   #object(definition: ObjectDefinition, frame: Frame, from: Site, isOptional: boolean): Build {
-    const { path, keys, fields, isStrict } = definition;
+    const { path, fields, isStrict } = definition;
     if (path === undefined && isOptional) unusual();
     const site = path === undefined ? from : this.#reach(from, this.#movesOf(path, from));
     const slot = path === undefined ? Slot.None : slotOf(site, frame);
@@ -121,13 +128,9 @@ export class Plan {
     if (isStrict && site.children.length + site.attributes.length > 0) unusual();
     const builds = fields.map((field) => this.#place(field, frame, site, false));
     site.isStrict ||= isStrict;
-    const blank = blankOf(definition);
-    return (slots) => {
-      if (slot !== Slot.None && slots[slot] === undefined) return isOptional ? undefined : unusual();
-      const value = { ...blank };
-      for (let i = 0; i < builds.length; i++) value[keys[i]] = builds[i](slots);
-      return value;
-    };
+    const builder = new ObjectBuilder(definition, builds);
+    if (slot === Slot.None) return (slots) => builder.build(slots);
+    return (slots) => (slots[slot] !== undefined ? builder.build(slots) : isOptional ? undefined : unusual());
   }
 
   #list(path: string, inner: Definition, frame: Frame, from: Site, isOptional: boolean): Build {
@@ -148,7 +151,7 @@ export class Plan {
     this.needsDocument ||= branches[0].isAbsolute;
     const { moves } = branches[0];
     const isPlain = ({ isDeep, conditions }: Move) =>
-      !isDeep && conditions.every(({ check }) => check === Check.Attribute);
+      !isDeep && !conditions.some(({ expression }) => isPositional(expression));
     return moves.every(isPlain) ? moves : unusual();
   }
 

@@ -28,7 +28,7 @@ const NO_SITES: readonly Site[] = [];
 /** A place that the paths of a shape lead to, and what they want of an element there. */
 export class Site {
   readonly test: NameTest;
-  /** They are all on attributes. */
+  /** None of them counts positions. */
   readonly conditions: readonly Condition[];
   readonly children: Site[] = [];
   readonly attributes: { readonly test: NameTest; readonly slot: number }[] = [];

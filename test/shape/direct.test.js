@@ -25,7 +25,22 @@ function elementOf(random, depth, name = random.pick(['a', 'b', 'c', 'p:a'])) {
 }
 
 function shapeOf(random, depth) {
-  const path = () => random.pick(['a', 'b', 'c', 'a/b', 'a[@k="1"]', 'b[@m]', '*', 'Q{}a', '.', '/*/a']);
+  const path = () =>
+    random.pick([
+      'a',
+      'b',
+      'c',
+      'a/b',
+      'a[@k="1"]',
+      'b[@m]',
+      'a[b]',
+      '*[. > 1][@k]',
+      'b[a="1"]',
+      '*',
+      'Q{}a',
+      '.',
+      '/*/a',
+    ]);
   const leaf = () => random.pick([path(), path(), '@k', '@m', '@*:k', `${path()}/@k`, '../@k']);
   const fields = () => Object.fromEntries(random.list(3, (i) => [`f${i}`, shapeOf(random, depth - 1)]));
   const options = () => ({ strict: random.oneIn(4) });
