@@ -4,16 +4,16 @@ import { ParseOption, XmlDocument } from 'libxml2-wasm';
 import { documentOf, Expressions, NAMESPACES, ours, standard } from './expressions.cjs';
 
 const EXPRESSIONS_PER_CASE = 6;
+const PARSING = ParseOption.XML_PARSE_NOCDATA | ParseOption.XML_PARSE_NOENT | ParseOption.XML_PARSE_DTDATTR | ParseOption.XML_PARSE_NO_XXE;
 const options = { namespaces: NAMESPACES };
 
 /** Calls `use` with a function that evaluates an expression in libxml2, and gives what `evaluate` should. */
-export function withLibxml2(xml, use, { namespaces = NAMESPACES, atRoot = false } = {}) {
-  const option = ParseOption.XML_PARSE_NOCDATA | ParseOption.XML_PARSE_NOENT | ParseOption.XML_PARSE_NO_XXE;
-  const document = XmlDocument.fromBuffer(Buffer.from(xml), { option });
+export function withLibxml2(xml, use, { atRoot = false } = {}) {
+  const document = XmlDocument.fromBuffer(Buffer.from(xml), { option: PARSING });
   const context = atRoot ? document.root : document.root.get('/');
   try {
     return use((expression) => {
-      const result = context.eval(expression, namespaces);
+      const result = context.eval(expression, NAMESPACES);
       return Array.isArray(result) ? result.map((node) => node.content) : result;
     });
   } finally {

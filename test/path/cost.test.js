@@ -76,7 +76,7 @@ test('strings from a path or a shape hold only their own characters, and the ind
       return [paths.map((path) => buffer.evaluate(path)), buffer.decode(shape)];
     };
     for (let i = 0; i < 50; i++) read();
-    return (await retained(() => Array.from({ length: 500 }, read))) / 500;
+    return (await retained(() => Array.from({ length: 500 }, read))).bytes / 500;
   });
   expect(kept).toBeLessThan(4000);
 });

@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { readdirSync } from 'node:fs';
+import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { describeShared, SHARED } from '../support/needs.js';
 
@@ -7,7 +7,7 @@ describeShared('XPath on real files', () => {
   test('gives the answers of libxml2', () => {
     const files = ['soap', 'docs']
       .flatMap((folder) => readdirSync(join(SHARED, folder)).map((name) => join(SHARED, folder, name)))
-      .filter((file) => !/osm|salesforce/.test(file));
+      .filter((file) => statSync(file).size < 600_000);
     const { stdout, stderr } = spawnSync(process.execPath, [join(__dirname, 'real-files.mjs'), ...files], {
       encoding: 'utf8',
     });

@@ -33,7 +33,7 @@ describe.each([1, 30, 1e6])('split in chunks of %d bytes', (size) => {
 
   test('gives subtrees that stand alone', async () => {
     const titles = await records('//order', { shape: x.subtree('title') });
-    expect(titles.map(String)).toEqual(
+    expect(titles.map((title) => title.toCanonical())).toEqual(
       ['green tea', 'jam', 'tea'].map((text) => `<title xml:lang="en">${text}</title>`),
     );
   });

@@ -1,7 +1,7 @@
 import { useProject } from '../package/project.js';
 
 const project = useProject((fresh) => {
-  for (const name of ['@types/node', 'zod', 'valibot']) fresh.addPackage(name);
+  fresh.addPackage('@types/node', 'zod', 'valibot');
   fresh.write(
     'shapes.mts',
     `import * as v from 'valibot';
