@@ -4,7 +4,11 @@ import { ParseOption, XmlDocument } from 'libxml2-wasm';
 import { documentOf, Expressions, NAMESPACES, ours, standard } from './expressions.cjs';
 
 const EXPRESSIONS_PER_CASE = 6;
-const PARSING = ParseOption.XML_PARSE_NOCDATA | ParseOption.XML_PARSE_NOENT | ParseOption.XML_PARSE_DTDATTR | ParseOption.XML_PARSE_NO_XXE;
+const PARSING =
+  ParseOption.XML_PARSE_NOCDATA |
+  ParseOption.XML_PARSE_NOENT |
+  ParseOption.XML_PARSE_DTDATTR |
+  ParseOption.XML_PARSE_NO_XXE;
 const options = { namespaces: NAMESPACES };
 
 /** Calls `use` with a function that evaluates an expression in libxml2, and gives what `evaluate` should. */
