@@ -75,7 +75,8 @@ test('strings from a path or a shape hold only their own characters, and the ind
       const paths = ['(//t)[1]/text()', '(//@k)[last()]', 'string(//t)', 'substring(/, 2, 30)', '//i[1]/t'];
       return [paths.map((path) => buffer.evaluate(path)), buffer.decode(shape)];
     };
-    for (let i = 0; i < 50; i++) read();
+    // This fills the cache of decoded text, which is bounded.
+    for (let i = 0; i < 400; i++) read();
     return (await retained(() => Array.from({ length: 500 }, read))).bytes / 500;
   });
   expect(kept).toBeLessThan(4000);

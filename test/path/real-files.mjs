@@ -6,7 +6,7 @@ import { parse } from 'xml-stream-buffer';
 import { withLibxml2 } from '../fuzz/xpath.mjs';
 
 const EXPRESSIONS = [
-  'concat(count(//*), " ", count(//@*), " ", count(//text()), " ", count(/*//comment()), " ", string-length(/))',
+  'concat(count(//*), " ", count(//@*), " ", count(//text()), " ", count(/*//comment()), " ", string-length(/*))',
   '(//*[not(*)][normalize-space()])[position() mod 97 = 1]',
   '(//@*)[last()]/ancestor::*/@*',
   'name((//*)[last()]/preceding::*[3])',
