@@ -25,7 +25,7 @@ export const JOBS = [
   soak,
 ];
 
-const STEADY_SPEEDS = ['parse', 'js', 'push', 'pull', 'object', 'write', 'binary'];
+const STEADY_SPEEDS = ['parse', 'js', 'push', 'pull', 'object', 'ordered', 'bun', 'write', 'canonical', 'binary'];
 
 /** The jobs whose bars are defined under steady malloc settings. A published run takes them both ways. */
 export const STEADY_JOBS = [...SPEED_JOBS.filter(({ name }) => STEADY_SPEEDS.includes(name)), memoryJob([]), first];

@@ -110,6 +110,16 @@ const SHAPES = {
       ).length,
     100 * n,
   ],
+  'the same, where every key spells that name out': (n) => [
+    `<r xmlns="${'u'.repeat(1700 * n)}">${repeat(100 * n, (i) => `<b${i}/>`)}</r>`,
+    (xml) => Object.keys(Object.values(read(xml).toObject({ namespaces: {} }))[0]).length,
+    100 * n,
+  ],
+  'exclusive toCanonical of 30,000 trees under 3,000 declarations': (n) => [
+    read(`<r${declarations(300 * n)}>${'<b/>'.repeat(3000 * n)}</r>`).children(),
+    (forest) => forest.toCanonical({ exclusive: true, inclusivePrefixes: list(300 * n, (i) => `q${i}`) }),
+    '<b></b>'.repeat(3000 * n),
+  ],
   'toObject with 1,000 paths in arrays': (n) => [
     `<r>${repeat(1000 * n, (i) => `<b${i}/>`)}</r>`,
     (xml) =>

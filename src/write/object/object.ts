@@ -9,8 +9,6 @@ import { type ListParent, Lists } from './lists.js';
 import { Key, type KeyTable } from './object-keys.js';
 import { keysFor, matcherFor, type ObjectOptions, visitByPaths } from './options.js';
 
-export type { ObjectOptions };
-
 /** An element: its text alone, `null` if it is nil, or an object. */
 export type XmlValue = string | null | XmlObject;
 
