@@ -8,5 +8,6 @@ export const ENVELOPE_NAMESPACES: Readonly<Record<SoapVersion, string>> = {
 
 /** The version whose envelope has this namespace, if there is one. */
 export function versionOf(uri: string): SoapVersion | undefined {
-  return (['1.1', '1.2'] as const).find((version) => ENVELOPE_NAMESPACES[version] === uri);
+  if (uri === ENVELOPE_NAMESPACES['1.1']) return '1.1';
+  return uri === ENVELOPE_NAMESPACES['1.2'] ? '1.2' : undefined;
 }

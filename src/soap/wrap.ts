@@ -81,9 +81,9 @@ function startPart(content: Receiver, name: QName, model: Cursor | undefined): v
 }
 
 /** Copies buffers into a new SOAP message. Each tree keeps its own namespaces. */
-export function wrapEnvelope(parts: EnvelopeParts = {}): StreamBuffer {
-  warnOfUnknownOptions('wrapEnvelope', parts, OPTIONS, OPENED);
-  const { version = '1.1', headers, body, buffer } = parts;
+export function wrapEnvelope(input: EnvelopeParts = {}): StreamBuffer {
+  warnOfUnknownOptions('wrapEnvelope', input, OPTIONS, OPENED);
+  const { version = '1.1', headers, body, buffer } = input;
   if (!Object.hasOwn(ENVELOPE_NAMESPACES, version)) {
     throw new TypeError(`The SOAP version must be '1.1' or '1.2', not ${clip(String(version))}`);
   }
