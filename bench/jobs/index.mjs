@@ -3,6 +3,7 @@ import { extremes } from './extremes.mjs';
 import { memoryJob, soak } from './memory.mjs';
 import { cold, warmUp, workers } from './process.mjs';
 import { first, growth, split } from './scale.mjs';
+import { SOAP_JOBS } from './soap.mjs';
 import { SPEED_JOBS } from './speed.mjs';
 import { STORED_JOBS } from './stored.mjs';
 
@@ -13,6 +14,7 @@ import { STORED_JOBS } from './stored.mjs';
 export const JOBS = [
   ...SPEED_JOBS,
   ...STORED_JOBS,
+  ...SOAP_JOBS,
   memoryJob(),
   first,
   split,

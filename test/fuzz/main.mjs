@@ -4,7 +4,7 @@
 // fails if it hangs or throws anything but an XmlError, if the engine or the chunking changes what comes out, if what
 // is written reads back differently, or if libxml2 disagrees for no reason listed in libxml2.mjs. Each case
 // also holds random XPath, over a document of its own, to libxml2's answers, and checks the properties
-// in splitting.cjs.
+// in splitting.cjs and mime.cjs.
 import { once } from 'node:events';
 import { parseArgs } from 'node:util';
 import { Worker } from 'node:worker_threads';

@@ -9,12 +9,14 @@ import { buildSync } from 'esbuild';
 import { caseOf } from './cases.cjs';
 import { checkCodecs } from './codec.cjs';
 import { compareWithLibxml2 } from './libxml2.mjs';
+import { checkMime } from './mime.cjs';
 import { infosetOf, outcomeOf } from './outcome.cjs';
 import { Random } from './random.cjs';
 import { checkBrokenRecords, checkRanges } from './splitting.cjs';
 import { checkXPath } from './xpath.mjs';
 
 const library = createRequire(import.meta.url)('xml-stream-buffer');
+const http = createRequire(import.meta.url)('xml-stream-buffer/http');
 
 /** The package does not export its codecs, so they are compiled from the source. */
 async function loadCodecs() {
@@ -109,6 +111,7 @@ parentPort.on('message', async (seed) => {
   const result = await runCase(seed, samples);
   try {
     await checkXPath(library, Random.seeded(seed));
+    await checkMime(http, Random.seeded(seed));
     await checkRanges(library, Random.seeded(seed));
     if (seed % 4 === 0) await checkBrokenRecords(library, Random.seeded(seed));
   } catch (error) {

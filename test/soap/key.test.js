@@ -1,4 +1,5 @@
 import fc from 'fast-check';
+import RELEASED_KEYS from '../../fixtures/stored/0.1.0/keys.json';
 import { Builder, fromBinary, parse, qname, TextFlags } from '../../src/index.js';
 import { openEnvelope, payloadKey, wrapEnvelope } from '../../src/soap/index.js';
 import { describeShared } from '../support/needs.js';
@@ -288,4 +289,8 @@ describe('a relative path', () => {
   test('that begins with a wildcard is not tried a level deeper', () => {
     expect(payloadKey(withM(1), { ignore: '*/*/M' })).not.toBe(payloadKey(withM(2), { ignore: '*/*/M' }));
   });
+});
+
+test('keys are those that release 0.1.0 gave, since they outlive it in a store', () => {
+  expect(RELEASED_KEYS.map(({ xml }) => payloadKey(parse(xml)))).toEqual(RELEASED_KEYS.map(({ key }) => key));
 });
