@@ -5,9 +5,9 @@ import { basename, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { rollup } from 'rollup';
 import { COMMANDS, ENTRIES } from './entries.mjs';
+import { chunksOnDemand, isCore, loadOnDemand, moduleOf } from './on-demand.mjs';
 
 const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
-const CORE = /[\\/]build[\\/](model|events|wasm|store|path|write|buffer|parse|split)[\\/](?!.*[\\/]build[\\/])/;
 const SHEBANG = '#!/usr/bin/env node\n';
 
 /** jest's jsdom environment runs the Node build, but hides these globals. */
@@ -30,11 +30,14 @@ const webTwins = {
   },
 };
 
-/** Browsers read the encodings right that these corrections are for. */
-const withoutLargeCorrections = {
-  name: 'without-large-corrections',
-  load: (id) => (id.endsWith('beyond-browsers.generated.js') ? 'export const BEYOND_BROWSERS = {};' : null),
+/** What a browser is spared: it reads these encodings right, never runs the first kernel, and has a twin of the second. */
+const NOT_FOR_BROWSERS = {
+  'model/encoding/beyond-browsers.generated.js': 'export const BEYOND_BROWSERS = {};',
+  'wasm/unicode/wasm.generated.js': "export const WASM = '';",
+  'wasm/lz4/wasm.generated.js': "export const WASM = '';",
 };
+
+const spareBrowsers = { name: 'spare-browsers', load: (id) => NOT_FOR_BROWSERS[moduleOf(id)] ?? null };
 
 /** workerd compiles only the WebAssembly that is imported from a file. */
 const kernelsAsFiles = {
@@ -78,8 +81,11 @@ async function bundle(entries, { forNode = false, plugins = [] }, output) {
     external: (id) => id in dependencies || (forNode && isBuiltin(id)),
     plugins: [inlined, copiesOfReplayLoop, ...(forNode ? [] : [webTwins]), ...plugins],
     makeAbsoluteExternalsRelative: false,
+    // No module does anything on load, so one that is not used need not be imported.
+    treeshake: { moduleSideEffects: false },
     onwarn(warning) {
-      throw new Error(warning.message);
+      // The first chunk and those on demand refer to each other, but only one way at load.
+      if (warning.code !== 'CIRCULAR_CHUNK') throw new Error(warning.message);
     },
   });
   const written = await build.write({
@@ -94,7 +100,7 @@ async function bundle(entries, { forNode = false, plugins = [] }, output) {
 }
 
 /** One file for the core loads faster than one for each subset of the entries that use it. */
-const IN_FEW_FILES = { manualChunks: (id) => (CORE.test(id) ? 'core' : undefined) };
+const IN_FEW_FILES = { manualChunks: (id) => (isCore(id) ? 'core' : undefined) };
 
 /** A bundler drops a whole module that nothing uses, where within a module it must prove each statement harmless. */
 const FILE_BY_FILE = {
@@ -120,8 +126,15 @@ ${named.length < exports.length ? 'export default entry.default;\n' : ''}`;
 async function bundleForNode() {
   const chunks = await bundle(
     { ...ENTRIES, ...COMMANDS },
-    { forNode: true, plugins: [hiddenGlobals] },
-    { ...IN_FEW_FILES, dir: 'dist', format: 'cjs', chunkFileNames: 'chunks/[name].js', dynamicImportInCjs: false },
+    { forNode: true, plugins: [hiddenGlobals, loadOnDemand] },
+    {
+      manualChunks: chunksOnDemand(),
+      onlyExplicitManualChunks: true,
+      dir: 'dist',
+      format: 'cjs',
+      chunkFileNames: 'chunks/[name].js',
+      dynamicImportInCjs: false,
+    },
   );
   for (const { name, isEntry, exports, code } of chunks) {
     if (isEntry && name in ENTRIES) writeFileSync(`dist/${name}.mjs`, wrapperOf(name, exports));
@@ -135,7 +148,7 @@ async function bundleForNode() {
 export async function writeBundles() {
   await bundleForNode();
   await bundle(ENTRIES, { forNode: true }, { ...FILE_BY_FILE, dir: 'dist/esm' });
-  await bundle(ENTRIES, { plugins: [withoutLargeCorrections] }, { ...FILE_BY_FILE, dir: 'dist/browser' });
+  await bundle(ENTRIES, { plugins: [spareBrowsers] }, { ...FILE_BY_FILE, dir: 'dist/browser' });
   await bundle(
     ENTRIES,
     { plugins: [kernelsAsFiles] },
