@@ -4,7 +4,9 @@ import type { Encoder } from '../../store/format/encoder.js';
 import { Workspace } from '../../store/workspace.js';
 import { instantiate, memoryFor } from '../../wasm/instantiate.js';
 import type { Counter, Position, Tally } from '../errors/position.js';
+import { Ascii } from '../grammar/ascii.js';
 import type { Content } from '../grammar/content.js';
+import type { Scanner } from '../grammar/scanner.js';
 import type { NameSymbol } from '../grammar/symbols.js';
 import type { TokenListener } from '../input/token-listener.js';
 import type { Settings } from '../options.js';
@@ -20,6 +22,8 @@ interface Exports {
   forgetBindings(prefixes: number): void;
 }
 
+/** A token that the kernel leaves, and that is longer than this, has most likely met the end of the window. */
+const LONG_TOKEN = 512;
 const MAX_SESSIONS = 2 ** 30;
 /** The kernel counts lines and columns in 31 bits. */
 const MAX_LOCATION = 2 ** 30;
@@ -69,12 +73,13 @@ export class Kernel implements Counter {
     const { scanner, encoder } = content;
     const start = scanner.pos;
     if (start === scanner.end || !encoder.isInWorkspace) return false;
+    // The kernel ends only the elements that it opened in the same run.
+    if (scanner.bytes[start + 1] === Ascii.Slash && scanner.bytes[start] === Ascii.Less) return false;
     if (encoder.names.serial !== this.#table) this.#beginSession(encoder.names.serial);
     if (start >= this.#windowEnd) this.#fillWindow(content);
     this.#runInWindow(content, log);
     // A token that the window's end has cut short gets a second chance.
-    const isCutShort = this.#windowEnd < scanner.end && 2 * scanner.pos > this.#windowStart + this.#windowEnd;
-    if (isCutShort && !encoder.isFull && (content.open !== undefined || scanner.settings.fragment)) {
+    if (!encoder.isFull && this.#isCutShort(scanner) && (content.open !== undefined || scanner.settings.fragment)) {
       this.#fillWindow(content);
       this.#runInWindow(content, log);
     }
@@ -139,6 +144,16 @@ export class Kernel implements Counter {
     this.#exports.forgetBindings(this.#host.prefixCount);
     this.#exports.forgetKeys();
     this.#host.forget();
+  }
+
+  /** Whether the token at the position may reach past the window. Each needless refill checks those bytes again. */
+  #isCutShort({ bytes, pos, end }: Scanner): boolean {
+    if (this.#windowEnd >= end || 2 * pos <= this.#windowStart + this.#windowEnd) return false;
+    if (bytes[pos] === Ascii.Less && bytes[pos + 1] === Ascii.Bang) return true;
+    let at = pos + 1;
+    const limit = Math.min(this.#windowEnd, pos + LONG_TOKEN);
+    while (at < limit && bytes[at] !== Ascii.Less) at++;
+    return at >= limit;
   }
 
   /** A window no longer than the limit on a value keeps the kernel within that limit. */
