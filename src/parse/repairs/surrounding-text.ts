@@ -36,13 +36,14 @@ export function adviseOnLateDeclaration(fault: Fault, start: number, { scanner, 
 export function beginTrailer(fault: Fault, start: number, isDeclared: boolean, content: Content): void {
   const { scanner } = content;
   const root = content.sibling?.qname ?? '';
-  if (scanner.end < start + TRAILER_RANGE && !scanner.isFinal) throw NEED_MORE;
   const end = Math.min(scanner.end, start + TRAILER_RANGE);
   const search = new MarkupSearch(scanner.bytes, end);
-  if (!scanner.mends(REPAIR)) {
-    throw !scanner.hasSeenEnd && isOnlyNotice(search, start, root, isDeclared) ? recommend(REPAIR, fault) : fault;
-  }
-  if (seesNextDocument(search, start, root)) throw fault;
+  const applies = scanner.mends(REPAIR)
+    ? !seesNextDocument(search, start, root)
+    : !scanner.hasSeenEnd && isOnlyNotice(search, start, root, isDeclared);
+  if ((applies || search.hasSeenEnd) && end < start + TRAILER_RANGE && !scanner.isFinal) throw NEED_MORE;
+  if (!applies) throw fault;
+  if (!scanner.mends(REPAIR)) throw recommend(REPAIR, fault);
   scanner.pos = start;
   scanner.warnings = undefined;
   scanner.hasSeenEnd = false;
