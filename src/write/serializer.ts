@@ -1,6 +1,7 @@
 import { referenceAt } from '../events/checks.js';
 import { OutputScope } from '../events/output-scope.js';
 import { type Attributes, attributesOf, listAttributes } from '../model/attributes.js';
+import { toBase64 } from '../model/bytes.js';
 import type { XmlVersion } from '../model/chars.js';
 import type { InheritedAttributes } from '../model/context/inherited.js';
 import { NamespaceScope } from '../model/context/scope.js';
@@ -137,6 +138,13 @@ export class Serializer implements Receiver {
         flags & TextFlags.NOTHING_TO_ESCAPE ? undefined : this.#textEscaper,
       );
       if (this.#depth === 0) this.flush();
+    }
+  }
+
+  /** In pieces, since the base64 text may be longer than a string can be. */
+  binary(bytes: Uint8Array): void {
+    for (let at = 0; at < bytes.length; at += 3 * PIECE_LENGTH) {
+      this.#node(toBase64(bytes.subarray(at, at + 3 * PIECE_LENGTH)));
     }
   }
 

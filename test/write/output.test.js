@@ -152,6 +152,15 @@ describe('long output', () => {
     expect(Buffer.concat(chunks).toString() === xml).toBe(true);
   });
 
+  test('toXmlStream cuts binary content too, into one run of base64', async () => {
+    const bytes = Buffer.alloc(2_000_000, 'some bytes.');
+    const builder = new Builder();
+    builder.binary(bytes);
+    const chunks = await chunksOf(builder.finish().toXmlStream());
+    expect(Math.max(...chunks.map(({ length }) => length))).toBeLessThanOrEqual(1e6);
+    expect(Buffer.concat(chunks).toString() === bytes.toString('base64')).toBe(true);
+  });
+
   test('XML that no string can hold is refused with the way out', () => {
     const outcome = inCappedHeap(
       ({ lib }) => {
@@ -166,4 +175,17 @@ describe('long output', () => {
     );
     expect(outcome).toEqual({ code: 'limit-exceeded', message: expect.stringContaining('toXmlStream') });
   });
+});
+
+test('a misspelt option gets a warning that names the right one', () => {
+  const warn = jest.spyOn(process, 'emitWarning').mockImplementation(() => {});
+  const buffer = parse('<a/>');
+  buffer.toString({ indnet: 2 });
+  buffer.toXmlBytes({ encodng: 'ascii' });
+  buffer.toXmlStream({ encodng: 'ascii' });
+  buffer.toCanonical({ comment: true });
+  buffer.toObject({ array: [] });
+  const meant = warn.mock.calls.map(([message]) => /did you mean "(\w+)"/.exec(message)[1]);
+  warn.mockRestore();
+  expect(meant).toEqual(['indent', 'encoding', 'encoding', 'comments', 'arrays']);
 });
