@@ -69,34 +69,10 @@ export const OURS = {
 
   pull: ours('pull replay', ({ parse }) => ({ prepare: parse, run: pull })),
 
-  'push-busy': ours('push, many receivers', (library) => ({
-    prepare: (bytes) => useManyReceivers(library.parse(bytes), library),
-    run: push,
-  })),
-
   'push-filters': ours('stripComments, stripSpace, dropRedundantNamespaces', async ({ parse }) => {
     const { dropRedundantNamespaces, pipe, stripComments, stripSpace } = await import('xml-stream-buffer/pipeline');
     const filters = pipe(stripComments, stripSpace, dropRedundantNamespaces);
     return { prepare: parse, run: (buffer, tally) => buffer.replay(filters(new TallyReceiver(tally))) };
-  }),
-
-  'push-overrides': ours('three filters that only forward', async ({ parse }) => {
-    const { ProxyReceiver } = await import('xml-stream-buffer/pipeline');
-    class Forwarding extends ProxyReceiver {
-      startElement(name, attributes, scope) {
-        super.startElement(name, attributes, scope);
-      }
-
-      endElement(name) {
-        super.endElement(name);
-      }
-
-      text(value, flags) {
-        super.text(value, flags);
-      }
-    }
-    const filter = (next) => new Forwarding(next);
-    return { prepare: parse, run: (buffer, tally) => buffer.replay(filter(filter(filter(new TallyReceiver(tally))))) };
   }),
 
   'to-object': ours('parse + toObject', ({ parse }) => ({ run: (bytes) => parse(bytes).toObject(), read: walkObject })),

@@ -6,13 +6,13 @@ const TESTS = {
   under: (value, limit) => value < limit,
 };
 
-/** A figure and the limit that it is held to. A missing figure does not hold. */
+/** A figure, and the limit that it is held to if it has one. A missing figure does not hold. */
 export function bar(label, value, test, limit, unit = '×') {
   return {
     label,
     value,
     shown: Number.isNaN(value) ? figure(value) : figure(value) + unit,
-    target: `${test} ${limit.toLocaleString('en-US')}${unit}`,
-    holds: TESTS[test](value, limit),
+    target: limit === undefined ? undefined : `${test} ${limit.toLocaleString('en-US')}${unit}`,
+    holds: limit === undefined || TESTS[test](value, limit),
   };
 }

@@ -5,10 +5,12 @@ import { figure, plain, times, workloadTable } from '../report/format.mjs';
 import { geometricMean, least } from '../statistics.mjs';
 import { bar } from './bar.mjs';
 
-export const FAST_PEERS = ['saxes', 'saxen', 'txml', 'libxml2'];
+export const FAST_PEERS = ['saxes', 'saxen', 'txml', 'libxml2', 'cml-xml'];
+/** Those that deliver every value as they parse. */
+export const EVENT_PEERS = ['saxes', 'saxen'];
 /** The quickest ways on npm from bytes to a tree of plain objects, with references decoded. */
 export const TREE_PEERS = ['txml-decoded', 'cml-xml'];
-const STRING_PEERS = FAST_PEERS.map((id) => `${id}-string`);
+const STRING_PEERS = ['saxes', 'saxen', 'txml', 'libxml2'].map((id) => `${id}-string`);
 const WALKS = ['txml-walk', 'fast-xml-parser-walk', 'libxml2-walk'];
 const FASTEST = 'the fastest npm peer';
 
@@ -23,6 +25,7 @@ export function speedUps({ seconds }, subject, rivals) {
 
 /** A sentence on the workloads where a ratio is below 1, if there are any. */
 export function lossesOf(workloads, ratios, claim) {
+  if (ratios.length > 2 && ratios.every((ratio) => ratio < 1)) return [`${claim} on every workload.`];
   const places = workloads.flatMap(({ name }, i) =>
     ratios[i] < 1 ? [`${plain(name)} (${times(1 / ratios[i])})`] : [],
   );
@@ -37,7 +40,7 @@ function comparison(subject, rivals, { against = labelOf(rivals[0]), mean, floor
 function barsOf(title, ratios, { against, mean, floor }) {
   const label = `${title}, against ${against}`;
   return [
-    ...(mean === undefined ? [] : [bar(label, geometricMean(ratios), 'at least', mean)]),
+    bar(label, geometricMean(ratios), 'at least', mean),
     ...(floor === undefined ? [] : [bar(`${label}, worst workload`, Math.min(...ratios), 'at least', floor)]),
   ];
 }
@@ -46,11 +49,11 @@ function barsOf(title, ratios, { against, mean, floor }) {
 function speedJob(name, title, comparisons, beside = []) {
   const subjects = [...new Set(comparisons.map(({ subject }) => subject))];
   const contenders = [...new Set([...subjects, ...comparisons.flatMap(({ rivals }) => rivals), ...beside])];
-  const peers = contenders.filter((id) => !isOurs(id));
 
-  function lossesTo(run, subject, peer) {
-    const claim = `${title}: ${labelOf(peer)} is faster than our ${labelOf(subject)}`;
-    return lossesOf(run.workloads, speedUps(run, subject, [peer]), claim);
+  function lossesIn(run, { subject, rivals }) {
+    if (rivals.some(isOurs)) return [];
+    const claim = `${title}: ${rivals.length > 1 ? 'a peer' : labelOf(rivals[0])} is faster`;
+    return lossesOf(run.workloads, speedUps(run, subject, rivals), claim);
   }
 
   function report(run) {
@@ -66,8 +69,10 @@ function speedJob(name, title, comparisons, beside = []) {
     return {
       caption: 'MB of XML a second.',
       table: workloadTable(run.workloads, columns),
-      bars: comparisons.flatMap((each, i) => barsOf(title, ratios[i], each)),
-      losses: subjects.flatMap((subject) => peers.flatMap((peer) => lossesTo(run, subject, peer))),
+      bars: comparisons.flatMap((each, i) =>
+        barsOf(subjects.length > 1 ? `${title}: ${labelOf(each.subject)}` : title, ratios[i], each),
+      ),
+      losses: comparisons.flatMap((each) => lossesIn(run, each)),
     };
   }
 
@@ -102,17 +107,16 @@ export const SPEED_JOBS = [
     ['sax', 'fast-xml-parser', 'saxes-xmlns'].map((id) => comparison('parse', [id])),
   ),
   speedJob('pugixml', 'Parse, beside native code', [comparison('parse', ['pugixml'])]),
-  speedJob('push', 'Push replay', [comparison('push', ['saxes'], { against: 'saxes parsing again', mean: 15 })]),
-  speedJob('pull', 'Pull replay', [comparison('pull', ['saxes'], { against: 'saxes parsing again', mean: 12 })]),
-  speedJob('once', 'A document that is read once', [comparison('parse-push', ['saxes'])]),
-  speedJob('receivers', 'Replay after many different receivers', [
-    comparison('push-busy', ['push']),
-    comparison('push-busy', ['saxes'], { against: 'saxes parsing again' }),
+  speedJob('push', 'Push replay of cached text', [
+    comparison('push', ['saxes'], { against: 'saxes parsing again', mean: 15 }),
   ]),
+  speedJob('pull', 'Pull replay of cached text', [
+    comparison('pull', ['saxes'], { against: 'saxes parsing again', mean: 12 }),
+  ]),
+  speedJob('once', 'A document that is read once', [comparison('parse-push', EVENT_PEERS, { against: FASTEST })]),
   speedJob('filters', 'Replay through three filters', [
     comparison('push-filters', ['push'], { against: 'bare replay' }),
     comparison('push-filters', ['saxes'], { against: 'saxes parsing again, with no filters' }),
-    comparison('push-overrides', ['push'], { against: 'bare replay' }),
   ]),
   speedJob('trees', 'Replay, beside walking a ready tree', [
     comparison('push', WALKS, { against: 'the fastest walk' }),

@@ -4,7 +4,7 @@ import { callProbe } from '../probe.mjs';
 import { figure, times, workloadTable } from '../report/format.mjs';
 import { geometricMean, sum } from '../statistics.mjs';
 import { bar } from './bar.mjs';
-import { lossesOf, megabytesPerSecond, speedUps } from './speed.mjs';
+import { EVENT_PEERS, lossesOf, megabytesPerSecond, speedUps } from './speed.mjs';
 
 const ratios = (heading, values) => ({ heading, values, format: times });
 const figures = (heading, values) => ({ heading, values, format: figure });
@@ -18,7 +18,7 @@ function smallSoapBar({ workloads }, values, label, test, limit) {
 const many = {
   name: 'many',
   title: 'Replay of many buffers',
-  contenders: ['push-many', 'saxes'],
+  contenders: ['push-many', ...EVENT_PEERS],
   report(run) {
     const speedUp = speedUps(run, 'push-many', ['saxes']);
     return {
@@ -29,7 +29,13 @@ const many = {
         figures('saxes', megabytesPerSecond(run, 'saxes')),
         ratios('against saxes parsing again', speedUp),
       ]),
-      bars: [bar('Replay of many buffers, against saxes parsing again', geometricMean(speedUp), 'at least', 15)],
+      bars: [
+        bar('Replay of many buffers, against saxes parsing again', geometricMean(speedUp), 'at least', 15),
+        bar(
+          'Replay of many buffers, against the fastest peer parsing again',
+          geometricMean(speedUps(run, 'push-many', EVENT_PEERS)),
+        ),
+      ],
     };
   },
 };

@@ -21,11 +21,21 @@ const PARSERS = [
   'libxml2',
   'saxen',
   'txml',
+  'cml-xml',
   'saxes',
   'sax',
   'fast-xml-parser',
 ];
-const READERS = ['push', 'pull', 'java-replay', 'txml-walk', 'fast-xml-parser-walk', 'libxml2-walk', 'saxes'];
+const READERS = [
+  'push-many',
+  'push-compact',
+  'java-replay',
+  'txml-walk',
+  'fast-xml-parser-walk',
+  'libxml2-walk',
+  'saxen',
+  'saxes',
+];
 
 function escapeXml(text) {
   return text.replace(/[&<>]/g, (character) => `&#${character.charCodeAt(0)};`);

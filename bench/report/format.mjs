@@ -1,6 +1,7 @@
 import { geometricMean } from '../statistics.mjs';
 
 export const MIB = 2 ** 20;
+export const MEAN = 'geometric mean';
 
 /** Three significant digits, or all those before the point. */
 export function figure(value) {
@@ -21,7 +22,7 @@ export function plain(text) {
 /** A row for each workload and, if there are several, one for the means. */
 export function workloadTable(workloads, columns) {
   const rows = workloads.map(({ name }, i) => [plain(name), ...columns.map(({ values, format }) => format(values[i]))]);
-  const means = ['geometric mean', ...columns.map(({ values, format }) => format(geometricMean(values)))];
+  const means = [MEAN, ...columns.map(({ values, format }) => format(geometricMean(values)))];
   return [['Workload', ...columns.map(({ heading }) => heading)], ...rows, ...(rows.length > 1 ? [means] : [])];
 }
 

@@ -1,4 +1,4 @@
-import { figure, markdownTable, plain } from './format.mjs';
+import { figure, MEAN, markdownTable, plain } from './format.mjs';
 
 function list(items) {
   return items.map((item) => `- ${item}`).join('\n');
@@ -13,25 +13,21 @@ function barsOf(sections) {
 }
 
 function verdict(bar) {
-  return bar === undefined ? '' : `${bar.shown}, ${bar.holds ? 'holds' : 'MISSED'}`;
+  return bar === undefined ? '' : `${bar.shown}${bar.holds ? '' : ', MISSED'}`;
 }
 
 function barsTable({ sections, steadySections }) {
   const steady = new Map(barsOf(steadySections ?? []).map((bar) => [bar.label, bar]));
   const rows = [
     ['Job', 'bar', 'measured', 'with steady malloc'],
-    ...barsOf(sections).map((bar) => [bar.label, bar.target, verdict(bar), verdict(steady.get(bar.label))]),
+    ...barsOf(sections).map((bar) => [bar.label, bar.target ?? '', verdict(bar), verdict(steady.get(bar.label))]),
   ];
   return markdownTable(steadySections === undefined ? rows.map((row) => row.slice(0, -1)) : rows);
 }
 
 function losses({ sections }) {
-  const missed = barsOf(sections).filter(({ holds }) => !holds);
-  const items = [
-    ...missed.map(({ label, shown, target }) => `${label}: ${shown}, where the bar is ${target}.`),
-    ...sections.flatMap((section) => section.losses),
-  ];
-  return items.length === 0 ? 'In this run no bar was missed and no contender was ahead.' : list(items);
+  const items = sections.flatMap((section) => section.losses);
+  return items.length === 0 ? 'In this run no contender was ahead.' : list(items);
 }
 
 function setupList({ setup, run }) {
@@ -47,11 +43,11 @@ function setupList({ setup, run }) {
   ]);
 }
 
-/** The bars, the losses and what was left out. */
+/** The figures, the losses and what was left out. */
 export function summary(report) {
   const { omissions } = report.run;
   return [
-    ...(barsOf(report.sections).length > 0 ? [part('Bars', barsTable(report))] : []),
+    ...(barsOf(report.sections).length > 0 ? [part('Figures', barsTable(report))] : []),
     part('Where we lose', losses(report)),
     ...(omissions.size > 0 ? [part('Not measured', list([...omissions]))] : []),
   ].join('\n\n');
@@ -61,4 +57,15 @@ export function summary(report) {
 export function details(report) {
   const tables = report.sections.map(({ title, caption, table }) => part(title, caption, markdownTable(table)));
   return [part('Setup', setupList(report)), ...tables].join('\n\n');
+}
+
+/** The setup, and the tables of the named jobs. Of a table by workload it has only the means. */
+export function digest(report, names) {
+  const sections = report.sections
+    .filter(({ name }) => names.includes(name))
+    .map(({ table, ...section }) => ({
+      ...section,
+      table: table.at(-1)[0] === MEAN ? [table[0], table.at(-1)] : table,
+    }));
+  return details({ ...report, sections });
 }

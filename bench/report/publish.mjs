@@ -1,25 +1,34 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { FAST_PEERS, megabytesPerSecond, speedUps, TREE_PEERS } from '../jobs/speed.mjs';
-import { geometricMean } from '../statistics.mjs';
 import { chart } from './chart.mjs';
-import { figure, markdownTable, times } from './format.mjs';
-import { details, summary } from './markdown.mjs';
+import { markdownTable } from './format.mjs';
+import { digest, summary } from './markdown.mjs';
 
 const START = '<!-- figures -->';
 const END = '<!-- /figures -->';
 const README = 'README.md';
 const PAGE = 'docs/performance.md';
 
+/** For each row of the README's table: the job, what it is compared with, and how the label of its figure begins. */
 const HEADLINES = [
-  ['Parse from bytes', 'parse', FAST_PEERS, 'the fastest of saxes, saxen, txml and libxml2-wasm'],
-  ['Parse, and replay every value once', 'parse-push', ['saxes'], 'saxes'],
-  ['Replay every value again and again', 'push', ['saxes'], 'saxes parsing again'],
-  ['`parse(bytes).toObject()`', 'to-object', TREE_PEERS, 'the faster of txml and @svta/cml-xml'],
-  ['`toString()`', 'to-string', ['libxml2-write'], 'libxml2-wasm, from its ready tree'],
-  ['`toCanonical()`', 'to-canonical', ['libxml2-canonical'], 'libxml2-wasm, from its ready tree'],
-  ['`fromBinary`', 'from-binary', ['parse'], 'our own parse'],
+  ['Parse from bytes', 'the fastest npm parser on each file', 'Parse from bytes, against'],
+  ['Parse, and read every value once', 'the faster of saxen and saxes', 'A document that is read once'],
+  [
+    'Read every value again, over many documents',
+    'the faster of those parsing again',
+    'Replay of many buffers, against the',
+  ],
+  ['Bytes to the answer of an XPath query', 'libxml2-wasm', 'XPath'],
+  ['Split a dump into typed rows', 'a hand-written saxes handler', 'Splitting records, with a shape'],
+  ['A cached call of a `soap` client', "caching the reply's text", 'A hit under wrap'],
+  ['Bytes to plain objects', 'the faster of txml and @svta/cml-xml', 'Plain objects, against the fastest'],
+  ['`toString()`', 'libxml2-wasm', 'Writing XML'],
+  ['Memory of a buffer', "the XML's size", 'Retained memory'],
+  ['Memory after `compact()`', "the XML's size", 'Retained by compact buffers'],
 ];
+
+/** The jobs whose tables say more than their rows among the figures. */
+const TABLES = ['compact-size', 'compact', 'memory', 'records', 'extremes', 'cold'];
 
 /** The text of a page up to its first marker, and from its second. */
 function aroundMarkers(root, page) {
@@ -35,15 +44,13 @@ function fill(root, page, ...blocks) {
   writeFileSync(join(root, page), [before, ...blocks, after].join('\n\n'));
 }
 
-function headlineTable({ run, sections }) {
-  const speeds = HEADLINES.map(([job, id, rivals, against]) => [
-    job,
-    `${figure(geometricMean(megabytesPerSecond(run, id)))} MB/s`,
-    `${times(geometricMean(speedUps(run, id, rivals)))} ${against}`,
-  ]);
-  const [retained] = sections.find(({ name }) => name === 'memory').bars;
-  const rows = [['Job', 'Speed', 'Compared'], ...speeds, ['Memory retained', '', `${retained.shown} the XML's size`]];
-  return markdownTable(rows, [0, 2]);
+function headlineTable({ sections }) {
+  const figures = sections.flatMap(({ bars }) => bars);
+  const rows = HEADLINES.flatMap(([job, against, start]) => {
+    const found = figures.find(({ label }) => label.startsWith(start));
+    return found === undefined ? [] : [[job, found.shown, against]];
+  });
+  return markdownTable([['Job', 'Ratio', 'Against'], ...rows], [0, 2]);
 }
 
 /** Throws if a page has no place for the figures. It is better to learn that before a long run. */
@@ -61,10 +68,10 @@ export function publish(root, report) {
     PAGE,
     '![Parse speed, replay speed and memory beside the peers](performance.svg)',
     summary(report),
-    details(report),
+    digest(report, TABLES),
   );
   const source =
-    `Geometric means over the workloads of \`${setup.command}\` (${setup.hardware}; ` +
+    `Speeds, but for the last two rows. Geometric means over real files, from \`${setup.command}\` (${setup.hardware}; ` +
     `${setup.node}). [Performance](${PAGE}) has the method, the versions and where we lose.`;
   fill(root, README, headlineTable(report), source);
 }

@@ -40,7 +40,7 @@ test(
   () => {
     const { status, stdout, stderr } = bench('--quick', '--only', 'push,filters,binary,workers');
     expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
-    const table = tableUnder('Push replay', stdout);
+    const table = tableUnder('Push replay of cached text', stdout);
     expect(Object.keys(table)).toEqual(['soap-reply', 'soap-request', 'geometric mean']);
     expect(table['geometric mean']['against saxes parsing again']).toMatch(/^[\d.,]+×$/);
     expect(Object.keys(tableUnder('Replay in workers', stdout))).toEqual(['1', '2']);
@@ -60,7 +60,7 @@ test(
     const tsv = write('set.tsv', 'name\tfiles\tshape\r\none|<b>\tone.xml\t\r\nmany\tmany/*\tall under 1,000 bytes\r\n');
     const { status, stdout } = bench(tsv, '--quick', '--only', 'push');
     expect(status).toBe(0);
-    const table = tableUnder('Push replay', stdout);
+    const table = tableUnder('Push replay of cached text', stdout);
     expect(table['one\\|\\<b\\>']).toMatchObject({ 'push replay': expect.stringMatching(/\d/), saxes: '–' });
     expect(table.many.saxes).toMatch(/\d/);
     expect(stdout).toMatch(/Refused saxes on one.*: wrong answer: attributes 0, expected 1/);
@@ -89,7 +89,7 @@ test(
     );
     // The code points of "cot" add up to 326, and those of "cat" to 312.
     expect(stdout).toContain('Refused push on pet: wrong answer: checksum 326, expected 312');
-    expect(tableUnder('Push replay', stdout).pet['push replay']).toBe('–');
+    expect(tableUnder('Push replay of cached text', stdout).pet['push replay']).toBe('–');
     expect(stderr).toContain('xml-stream-buffer failed a check');
     expect(status).toBe(1);
   },
@@ -109,12 +109,12 @@ test(
       expect(text).not.toContain('stale');
     }
     // Parsing is 32 times and half as fast as txml, the fastest peer: a geometric mean of 4.
-    expect(readme).toContain('4.00× the fastest of');
-    expect(tableUnder('Bars', performance)['Parse from bytes, against the fastest npm peer']).toMatchObject({
+    expect(readme).toMatch(/Parse from bytes +\| +4\.00× \| the fastest/);
+    expect(tableUnder('Figures', performance)['Parse from bytes, against the fastest npm peer']).toMatchObject({
       measured: '4.00×, MISSED',
-      'with steady malloc': '8.00×, holds',
+      'with steady malloc': '10.0×',
     });
-    expect(performance).toContain('- Parse from bytes: txml is faster than our parse on b (2.00×).');
+    expect(performance).toContain('- Parse from bytes: a peer is faster on b (2.00×).');
     expect(readFileSync(join(folder, 'site/docs/performance.svg'), 'utf8')).toMatch(
       />parse<\/text><rect [^>]+\/><text [^>]+>400</,
     );

@@ -30,5 +30,5 @@ function madeUpRun(parse) {
 }
 
 const { run, sections } = madeUpRun([0.01, 0.64]);
-const steadySections = madeUpRun([0.04, 0.04]).sections;
+const steadySections = madeUpRun([0.032, 0.032]).sections;
 publish(process.argv[2], { run, sections, steadySections, setup: describeSetup('npm run bench', run) });
