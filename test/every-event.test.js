@@ -233,6 +233,14 @@ const SOURCES = {
   'parse with locations': [() => parse(XML, { locations: true }), NOT_IN_TEXT],
   parseStream: [() => parseStream(chunksOf(BYTES, EVERY_CUT)), NOT_IN_TEXT],
   split: [() => firstOf(split(chunksOf(BYTES, EVERY_CUT), '/r')), [...NOT_IN_TEXT, ...ONLY_ROOT]],
+  replayStream: [
+    async () => {
+      const builder = new Builder();
+      await core.replayStream(chunksOf(BYTES, EVERY_CUT), builder);
+      return builder.finish();
+    },
+    NOT_IN_TEXT,
+  ],
   'a builder': [() => recorded(sendAll), []],
   'a mark': [() => recorded(sendAll).first('/r'), ONLY_ROOT],
   recordSax: [() => throughSax(sax.parser(true), readAll), NO_DTD_READ],

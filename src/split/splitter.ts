@@ -1,17 +1,21 @@
 import { isSpace } from '../model/chars.js';
 import { XmlError } from '../model/error.js';
+import { DEFAULT_LIMITS } from '../model/limits.js';
 import { Ascii } from '../parse/grammar/ascii.js';
 import { SLICE_LENGTH } from '../parse/input/source.js';
 import type { Settings } from '../parse/options.js';
 import { type Finder, Wanted } from '../path/finder.js';
 import type { Cursor } from '../store/format/cursor.js';
-import { type Breakage, Survey } from './broken/survey.js';
+import { type Extent, findBroken, LOOKAHEAD } from './broken/record-end.js';
+import { type Breakage, breakagesOf, Survey } from './broken/survey.js';
 import { type Chunk, Tape } from './places/tape.js';
 import type { TokenLog } from './places/token-log.js';
 import { type Checkpoint, type Plan, Stretch, type Suspect } from './stretch.js';
 
 /** A parser that may soon be dropped is given little at first, since what it has not read is given to the next. */
 const MIN_SLICE = 256;
+/** When broken records are expected, a longer one that holds a tag of its own name is taken to have no end tag. */
+const MAX_NESTING_RECORD = 8 << 20;
 
 /** What `next` has come to. */
 export const enum Step {
@@ -134,6 +138,8 @@ export class Splitter {
   #advance(): Step {
     const { stretch } = this;
     const { parser, feed } = stretch;
+    if (this.#plan.mends && feed.failure === undefined && this.#cutsOvergrown()) return Step.Busy;
+    stretch.checkHeld();
     if (feed.failure !== undefined) return this.#suspect(feed.failure.error);
     if (parser.hasYielded) return this.#nextDocument();
     this.floor = stretch.release();
@@ -221,9 +227,7 @@ export class Splitter {
     if (survey !== undefined) {
       const found = survey.advance(this.#hasEnded, this.#plan.settings.limits.bufferBytes);
       if (found === undefined) return Step.Hungry;
-      while (ahead.length > 0 && ahead[ahead.length - 1][0] < found[found.length - 1][1]) ahead.pop();
-      ahead.push(...found.reverse());
-      this.#resume(checkpoint);
+      this.#parseAgain(checkpoint, found);
       return Step.Busy;
     }
     const [start, end, length] = ahead[ahead.length - 1];
@@ -238,6 +242,34 @@ export class Splitter {
     this.brokenAt = checkpoint;
     this.#resume(this.stretch.checkpointAfter(suspect, checkpoint, length));
     return Step.Broken;
+  }
+
+  /** A record with no end tag is no fault until its parent ends, and all the rest of a feed would be held till then. */
+  #cutsOvergrown(): boolean {
+    const { stretch } = this;
+    const { bufferBytes } = this.#plan.settings.limits;
+    if (bufferBytes > DEFAULT_LIMITS.bufferBytes) return false;
+    const suspect = stretch.overgrown(Math.max(LOOKAHEAD, Math.min(MAX_NESTING_RECORD, bufferBytes / 2)));
+    if (suspect === undefined) return false;
+    const checkpoint = stretch.checkpointBefore(suspect);
+    const bytes = stretch.ruler.ahead(stretch.parser.index - suspect.index);
+    const extents = findBroken(bytes, true, {
+      faultAt: bytes.length,
+      ancestors: [],
+      isConcatenated: false,
+    }) as Extent[];
+    if (extents.length === 0) return false;
+    // One that began lately may yet end.
+    const sure = extents.filter(([start]) => start < bytes.length - LOOKAHEAD);
+    this.#parseAgain(checkpoint, breakagesOf(sure, stretch.ruler, suspect.index));
+    return true;
+  }
+
+  #parseAgain(checkpoint: Checkpoint, found: Breakage[]): void {
+    const ahead = this.#ahead;
+    while (ahead.length > 0 && ahead[ahead.length - 1][0] < found[found.length - 1][1]) ahead.pop();
+    for (const breakage of found.reverse()) ahead.push(breakage);
+    this.#resume(checkpoint);
   }
 
   #resume(checkpoint: Checkpoint): void {

@@ -73,6 +73,7 @@ export class Stretch {
   /** Whether matches may still be tags that primed the parser. */
   #isPriming: boolean;
   #firstBlock = 0;
+  #overgrownAt = -1;
   /** The depth of the last match. */
   #depth = 0;
   /** The start tag of the last match. */
@@ -138,8 +139,22 @@ export class Stretch {
       this.#depth = cursor.depth;
       return true;
     }
-    if (this.finder.isWaiting) this.checkSize(this.#heldBytes(cursor));
     return false;
+  }
+
+  /** Throws if the unfinished record at the cursor is too large already. */
+  checkHeld(): void {
+    if (this.finder.isWaiting) this.checkSize(this.#heldBytes(this.feed.cursor as Cursor));
+  }
+
+  /** The unfinished record at the cursor, the first time that it is seen to take more input than this. */
+  overgrown(length: number): Suspect | undefined {
+    if (!this.finder.isWaiting) return undefined;
+    const { block, eventOffset } = this.feed.cursor as Cursor;
+    const index = this.#log.startOf(block, eventOffset);
+    if (index === this.#overgrownAt || this.parser.index - index <= length) return undefined;
+    this.#overgrownAt = index;
+    return this.suspects()[0];
   }
 
   checkSize(bytes: number): void {
@@ -211,7 +226,8 @@ export class Stretch {
 
   /** A checkpoint at a suspect's start. */
   checkpointBefore({ index, depth, element }: Suspect): Checkpoint {
-    const counts = element === undefined ? this.finder.matcher.countsAt(depth) : (this.#trail as Trail).counts[depth];
+    const trail = this.#trail as Trail;
+    const counts = element === undefined ? trail.countsNow(depth) : trail.counts[depth];
     return this.#checkpoint(index, depth, counts);
   }
 

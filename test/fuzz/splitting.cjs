@@ -192,7 +192,7 @@ async function checkBrokenRecords(library, random) {
   const path = random.pick([
     '/feed/shop/item',
     '//item',
-    '/feed/shop/item[position() > 1]',
+    '/feed/shop/item[position() mod 3 != 0]',
     '/feed/shop[2]/item | /feed/shop[1]/item',
   ]);
   return explained({ input, path }, async () => {

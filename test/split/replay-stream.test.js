@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { createServer, request } from 'node:http';
 import { PassThrough } from 'node:stream';
-import { parse, parseStream, replayStream, split } from '../../src/index.js';
+import { parse, parseStream, ranges, replayStream, split } from '../../src/index.js';
 import { logger, pushed } from '../support/event-log.js';
 
 const XML =
@@ -65,6 +65,9 @@ test('replayStream refuses an unknown option, and closes the source', async () =
 const READERS = {
   parseStream,
   replayStream: (source, options) => replayStream(source, {}, options),
+  async ranges(source, options) {
+    for await (const _ of ranges(source, '/r/none', options));
+  },
   async split(source, options) {
     for await (const _ of split(source, '/r/none', options));
   },

@@ -3,7 +3,7 @@ import { Ascii } from '../../parse/grammar/ascii.js';
 import { decodeUtf8 } from '../../store/utf8.js';
 
 /** How far the end tag is sought once another place would do as the end. */
-const LOOKAHEAD = 1 << 18;
+export const LOOKAHEAD: number = 1 << 18;
 /** A quote that is not closed within this, and has a `<` after it, never was closed. */
 const MAX_DOUBTFUL_VALUE = 1 << 14;
 const SECTIONS = [

@@ -1,6 +1,6 @@
 import type { XmlError } from '../../model/error.js';
 import type { Ruler } from '../places/ruler.js';
-import { type Damage, endsWithEndTag, findBroken } from './record-end.js';
+import { type Damage, type Extent, endsWithEndTag, findBroken } from './record-end.js';
 
 /** A broken record: its offsets in the input, and its length in UTF-8. */
 export type Breakage = readonly [start: number, end: number, length: number];
@@ -8,6 +8,11 @@ export type Breakage = readonly [start: number, end: number, length: number];
 const FIRST_REACH = 1024;
 /** Below this much input, every chunk is worth another look, so that a live feed is not held up. */
 const EAGER_LENGTH = 4096;
+
+/** `index` is the ruler's for the start of the first. */
+export function breakagesOf(extents: readonly Extent[], ruler: Ruler, index: number): Breakage[] {
+  return extents.map(([start, end]) => [ruler.offsetAt(index + start), ruler.offsetAt(index + end), end - start]);
+}
 
 /** The search for the end of a broken record, as the input comes. */
 export class Survey {
@@ -44,8 +49,7 @@ export class Survey {
         this.#triedLength = bytes.length;
         const extents = findBroken(bytes, isFinal, this.#damage);
         if (extents?.length === 0) throw this.#error;
-        const offsetAt = (index: number): number => ruler.offsetAt(this.#index + index);
-        if (extents !== undefined) return extents.map(([start, end]) => [offsetAt(start), offsetAt(end), end - start]);
+        if (extents !== undefined) return breakagesOf(extents, ruler, this.#index);
       }
       if (bytes.length > maxLength) throw this.#error;
       if (isAll) return undefined;

@@ -51,6 +51,11 @@ export class Trail {
     this.#restored = restored;
   }
 
+  /** The counts among the children of the innermost open element, which has this depth. */
+  countsNow(depth: number): Counts {
+    return this.#level < this.#restored.length ? this.#restored[depth] : this.#matcher.countsAt(depth);
+  }
+
   see(cursor: Cursor, event: Event): void {
     const matcher = this.#matcher;
     const { depth } = cursor;
