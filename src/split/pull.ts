@@ -17,6 +17,9 @@ interface Listeners {
   readonly onBrokenRecord?: (record: BrokenRecord) => unknown;
 }
 
+/** One chunk may hold thousands of records, and the caller's work on them holds timers up too. */
+const CALLS_PER_LOOK = 32;
+
 type Result<Value> = IteratorResult<Value, undefined>;
 
 /**
@@ -28,6 +31,7 @@ class Pull<Value> implements AsyncIterableIterator<Value> {
   readonly #take: () => Value;
   readonly #signal: AbortSignal | undefined;
   readonly #onBrokenRecord: Listeners['onBrokenRecord'];
+  #calls = 0;
   /** `undefined` once the iteration is over. */
   #steps: Steps | undefined;
   /** The call that is waiting for input. Later calls queue behind it. */
@@ -47,6 +51,7 @@ class Pull<Value> implements AsyncIterableIterator<Value> {
 
   next(): Promise<Result<Value>> {
     if (this.#pending !== undefined) return this.#queue(this.#pending);
+    if (++this.#calls % CALLS_PER_LOOK === 0 && this.#reader.pacer.isDue) return this.#wait(Step.Busy);
     let step: Step;
     try {
       step = this.#step();

@@ -21,6 +21,8 @@ const project = useProject((fresh) => {
     'imported.mts',
     `${imports}
     import { Builder, fromObject, parse, type Receiver, XmlWriter } from 'xml-stream-buffer';
+    import { ranges, split } from 'xml-stream-buffer';
+    import * as x from 'xml-stream-buffer/shape';
     import { openEnvelope } from 'xml-stream-buffer/soap';
     import { countOf } from './required.cjs';
     countOf(openEnvelope(parse('')).body);
@@ -33,6 +35,15 @@ const project = useProject((fresh) => {
     parse('').with(String(1), (old: string) => old.trim());
     // @ts-expect-error An attribute's old value is a string.
     parse('').with('//@d', (old) => old.text);
+    for await (const row of split('', '/a', { shape: x.object({ id: x.integer('@id'), tags: x.list('t', '.') }) })) {
+      const exact: [number, string[]] = [row.id, row.tags];
+      // @ts-expect-error A row has an origin only on request.
+      row.origin;
+    }
+    for await (const row of split('', '/a', { shape: { id: '@id' }, origin: true })) row.id.repeat(row.origin.start);
+    for await (const range of ranges('', '/a', { onBrokenRecord: ({ error, bytes }) => error.code + bytes.length })) {
+      for await (const record of split('', '/a', { range, origin: true })) record.text + record.origin.ancestors[0].name.uri;
+    }
     // @ts-expect-error There is no such engine.
     parse('', { engine: 'native' });`,
   );
