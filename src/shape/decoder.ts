@@ -5,42 +5,49 @@ import type { Range } from '../store/store.js';
 import type { Definition } from './definition.js';
 import { DirectReader } from './direct.js';
 import { ShapePaths } from './paths.js';
-import { UNUSUAL } from './plan.js';
+import { Plan, UNUSUAL } from './plan.js';
 import { ShapeReader } from './reader.js';
 
-/** The last decoder of each shape for buffers. It keeps nothing of what it has read. */
-const recent = new WeakMap<Definition, ShapeDecoder>();
+interface Prepared {
+  readonly paths: ShapePaths;
+  readonly plan: Plan | undefined;
+}
+
+/** How each shape was last made ready, for buffers and for streams. It holds nothing of what was read but names. */
+const recent = [new WeakMap<Definition, Prepared>(), new WeakMap<Definition, Prepared>()];
+
+function prepare(definition: Definition, settings: DecodeSettings, inStream: boolean): Prepared {
+  const known = recent[+inStream].get(definition);
+  if (known?.paths.areValidWith(settings)) return known;
+  const paths = new ShapePaths(definition, settings, inStream);
+  const prepared = { paths, plan: Plan.for(definition, paths) };
+  if (settings.variables === undefined) recent[+inStream].set(definition, prepared);
+  return prepared;
+}
 
 /** Tries the direct reader, and leaves to the complete one whatever that cannot do, all errors included. */
 export class ShapeDecoder implements Decoder {
   readonly #definition: Definition;
-  readonly paths: ShapePaths;
+  readonly #paths: ShapePaths;
   readonly #direct: DirectReader | undefined;
   #reader: ShapeReader | undefined = undefined;
   #records = 0;
   #unusual = 0;
 
-  static for(definition: Definition, settings: DecodeSettings, inStream: boolean): ShapeDecoder {
-    const known = inStream ? undefined : recent.get(definition);
-    if (known?.paths.areValidWith(settings)) return known;
-    const decoder = new ShapeDecoder(definition, settings, inStream);
-    if (!inStream && settings.variables === undefined) recent.set(definition, decoder);
-    return decoder;
-  }
-
-  private constructor(definition: Definition, settings: DecodeSettings, inStream: boolean) {
+  constructor(definition: Definition, settings: DecodeSettings, inStream: boolean) {
+    const { paths, plan } = prepare(definition, settings, inStream);
     this.#definition = definition;
-    this.paths = new ShapePaths(definition, settings, inStream);
-    this.#direct = DirectReader.for(definition, this.paths);
+    this.#paths = paths;
+    this.#direct = plan && new DirectReader(plan);
   }
 
   get readsAncestors(): boolean {
-    return this.paths.readsAncestors;
+    return this.#paths.readsAncestors;
   }
 
   range(range: Range): unknown {
     const value = this.#direct === undefined ? UNUSUAL : this.#direct.range(range);
-    return value === UNUSUAL ? new ShapeReader(this.#definition, this.paths).range(range) : value;
+    return value === UNUSUAL ? new ShapeReader(this.#definition, this.#paths).range(range) : value;
   }
 
   record(cursor: Cursor, parent: Ancestor | undefined): unknown {
@@ -56,7 +63,7 @@ export class ShapeDecoder implements Decoder {
     } else {
       cursor.skip();
     }
-    this.#reader ??= new ShapeReader(this.#definition, this.paths);
+    this.#reader ??= new ShapeReader(this.#definition, this.#paths);
     const place = { number: this.#records, open: cursor.open, depth: depth - 1 };
     return this.#reader.record(mark, this.readsAncestors ? parent : undefined, place);
   }

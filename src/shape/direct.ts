@@ -5,9 +5,7 @@ import { Check, type Condition, hasAttribute } from '../path/one-pass.js';
 import { passes } from '../path/syntax.js';
 import { Cursor, Event } from '../store/format/cursor.js';
 import { Extent, type Range } from '../store/store.js';
-import type { Definition } from './definition.js';
-import type { ShapePaths } from './paths.js';
-import { Plan, UNUSUAL } from './plan.js';
+import { onlyUnusual, type Plan, UNUSUAL } from './plan.js';
 import { type Frame, type Site, Slot, type Slots } from './site.js';
 
 function put(slots: Slots, slot: number, value: string): void {
@@ -87,33 +85,18 @@ function readFrame(cursor: Cursor, frame: Frame, slots: Slots, lookahead: Lookah
   return frame.build(slots);
 }
 
-function onlyUnusual(error: unknown): symbol {
-  if (error !== UNUSUAL) throw error;
-  return UNUSUAL;
-}
-
 /**
  * Reads the usual shape from the usual content in one pass, with no index, and finds each field by the id of its name.
  * It has no errors of its own: at anything else it gives `UNUSUAL`.
  */
 export class DirectReader {
   readonly #plan: Plan;
-  /** For a stream. Each buffer gets its own, so that a shape keeps nothing that it has read. */
   readonly #lookahead = new Lookahead();
   /** The slots that the last record's ancestors filled. */
   #parent: Ancestor | undefined = undefined;
   #inherited: Slots = [];
 
-  static for(definition: Definition, paths: ShapePaths): DirectReader | undefined {
-    try {
-      return new DirectReader(new Plan(definition, paths));
-    } catch (error) {
-      onlyUnusual(error);
-      return undefined;
-    }
-  }
-
-  private constructor(plan: Plan) {
+  constructor(plan: Plan) {
     this.#plan = plan;
   }
 
@@ -125,19 +108,19 @@ export class DirectReader {
     const { frame } = this.#plan;
     const slots = new Array(frame.size);
     try {
-      readContent(cursor, frame.site, slots, new Lookahead());
+      readContent(cursor, frame.site, slots, this.#lookahead);
       return frame.build(slots);
     } catch (error) {
       return onlyUnusual(error);
     }
   }
 
-  element(cursor: Cursor, parent: Ancestor | undefined, lookahead = this.#lookahead): unknown {
+  element(cursor: Cursor, parent: Ancestor | undefined): unknown {
     const { frame, needsDocument, inherited } = this.#plan;
     if (needsDocument) return UNUSUAL;
     try {
       const slots = parent && inherited.length > 0 ? this.#slotsBelow(parent) : new Array(frame.size);
-      return readFrame(cursor, frame, slots, lookahead);
+      return readFrame(cursor, frame, slots, this.#lookahead);
     } catch (error) {
       return onlyUnusual(error);
     }
@@ -145,7 +128,7 @@ export class DirectReader {
 
   #first(cursor: Cursor): unknown {
     while (cursor.next() !== Event.StartElement);
-    return this.element(cursor, undefined, new Lookahead());
+    return this.element(cursor, undefined);
   }
 
   #slotsBelow(parent: Ancestor): Slots {

@@ -21,6 +21,12 @@ function unusual(): never {
   throw UNUSUAL;
 }
 
+/** For a `catch`: lets every real error go on. */
+export function onlyUnusual(error: unknown): symbol {
+  if (error !== UNUSUAL) throw error;
+  return UNUSUAL;
+}
+
 function isSameTest(a: NameTest, b: NameTest): boolean {
   return a.local === b.local && a.uri === b.uri;
 }
@@ -35,7 +41,7 @@ function areSame(a: readonly Condition[], b: readonly Condition[]): boolean {
   return a.length === b.length && a.every((condition, i) => isSameCondition(condition, b[i]));
 }
 
-/** Lays out a shape as sites and slots. It throws `UNUSUAL` unless every path goes straight down by names. */
+/** Lays out a shape as sites and slots. There is no plan unless every path goes straight down by names. */
 export class Plan {
   readonly frame: Frame;
   readonly inherited: Inherited[] = [];
@@ -43,7 +49,16 @@ export class Plan {
   needsDocument = false;
   readonly #paths: ShapePaths;
 
-  constructor(definition: Definition, paths: ShapePaths) {
+  static for(definition: Definition, paths: ShapePaths): Plan | undefined {
+    try {
+      return new Plan(definition, paths);
+    } catch (error) {
+      onlyUnusual(error);
+      return undefined;
+    }
+  }
+
+  private constructor(definition: Definition, paths: ShapePaths) {
     this.#paths = paths;
     this.frame = { site: new Site(ANY_NAME, []), size: 0, build: unusual };
     this.frame.build = this.#place(definition, this.frame, this.frame.site, false);

@@ -22,7 +22,7 @@ class Declared<Value> implements Shape<Value> {
   readonly definition: Definition;
 
   static {
-    provideDecoders((shape, settings, inStream) => ShapeDecoder.for(definitionOf(shape), settings, inStream));
+    provideDecoders((shape, settings, inStream) => new ShapeDecoder(definitionOf(shape), settings, inStream));
   }
 
   constructor(definition: Definition) {

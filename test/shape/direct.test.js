@@ -3,7 +3,7 @@ import { parse } from '../../src/index.js';
 import { DirectReader } from '../../src/shape/direct.js';
 import * as x from '../../src/shape/index.js';
 import { ShapePaths } from '../../src/shape/paths.js';
-import { UNUSUAL } from '../../src/shape/plan.js';
+import { Plan, UNUSUAL } from '../../src/shape/plan.js';
 import { ShapeReader } from '../../src/shape/reader.js';
 import { shrinkBlocks } from '../../src/store/format/encoder.js';
 import { Random } from '../fuzz/random.cjs';
@@ -68,7 +68,8 @@ test('whatever the direct reader gives, the complete one gives too', () => {
     const range = rangeOf(random.oneIn(4) ? document : document.first('*'));
     const { definition } = x.object({ one: shapeOf(random, 2), two: shapeOf(random, 1) });
     const paths = new ShapePaths(definition, {}, false);
-    const value = DirectReader.for(definition, paths)?.range(range) ?? UNUSUAL;
+    const plan = Plan.for(definition, paths);
+    const value = plan === undefined ? UNUSUAL : new DirectReader(plan).range(range);
     if (value === UNUSUAL) continue;
     expect({ seed, value }).toStrictEqual({ seed, value: new ShapeReader(definition, paths).range(range) });
     compared++;
