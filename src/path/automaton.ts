@@ -7,13 +7,21 @@ export class Choice {
   edges: Edge[] = [];
   byName: Map<string, Edge[]> | undefined = undefined;
   readonly attributes: NameTest[] = [];
+  /** The local name that all its edges need, `''` if it has none, and `undefined` if they differ. */
+  #local: string | undefined = '';
 
   get reachesElements(): boolean {
-    return this.edges.length > 0 || this.byName !== undefined;
+    return this.#local !== '';
+  }
+
+  /** A quick first test, which most elements fail. */
+  mayTake(local: string): boolean {
+    return this.#local === undefined || this.#local === local;
   }
 
   /** The edge for a move. Paths that begin alike share their edges. */
   edgeFor({ test, conditions }: Move, counter: number): Edge {
+    this.#local = this.#local === '' || this.#local === test.local ? test.local : undefined;
     if (this.byName === undefined && this.edges.length > 4) {
       const { edges } = this;
       this.edges = [];

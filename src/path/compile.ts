@@ -2,7 +2,7 @@ import { ownString } from '../model/chars.js';
 import type { XmlError } from '../model/error.js';
 import type { OptionNames } from '../model/options.js';
 import { automatonOf, type Edge } from './automaton.js';
-import { type Branch, branchesOf, Obstacle } from './one-pass.js';
+import { type Branch, branchesOf, Check, Obstacle } from './one-pass.js';
 import { type Namespaces, PathParser, type Variables } from './parser.js';
 import { kindsOf } from './reach.js';
 import { type Expression, Kind, pathError, type Type } from './syntax.js';
@@ -31,6 +31,8 @@ export class Path {
   readonly selectsAttributes: boolean;
   /** Whether a predicate in `branches` needs the content of the element that it tests. */
   readonly readsContent: boolean;
+  /** Whether it is one pass, and tests nothing but names and the values of attributes. */
+  readonly isPlain: boolean;
   readonly #obstacle: Obstacle | undefined;
   readonly #used: [string, string | undefined][];
   readonly #automata: Edge[] = [];
@@ -46,9 +48,9 @@ export class Path {
     this.#obstacle = branches instanceof Obstacle ? branches : undefined;
     this.branches = branches instanceof Obstacle ? [] : branches;
     this.selectsAttributes = (kindsOf(this.expression) & Kind.Attribute) !== 0;
-    this.readsContent = this.branches.some(({ moves }) =>
-      moves.some(({ conditions }) => conditions.some(({ readsContent }) => readsContent)),
-    );
+    const conditions = this.branches.flatMap(({ moves }) => moves.flatMap((move) => move.conditions));
+    this.readsContent = conditions.some(({ readsContent }) => readsContent);
+    this.isPlain = this.isOnePass && conditions.every(({ check }) => check === Check.Attribute);
   }
 
   get type(): Type {

@@ -34,8 +34,8 @@ export class Matcher {
   /** What the paths that need more than one pass select. */
   readonly #preselection: Preselection | undefined = undefined;
   #lookahead: Lookahead | undefined = undefined;
-  #end = 0;
-  #deepEnd = 0;
+  /** Whether any of those four can be in use. The plainest paths must not pay for them at every tag. */
+  readonly #isElaborate: boolean;
 
   /**
    * A stream has no range, and says only whether it is a document. It can take only paths that are one pass. With
@@ -57,6 +57,7 @@ export class Matcher {
     this.#edges = [top];
     if (top.deep !== undefined) this.#deep.push(top.deep);
     this.#deepCounts = [this.#deep.length];
+    this.#isElaborate = list.some(({ isPlain }) => !isPlain);
     if (list.every(({ isOnePass }) => isOnePass)) return;
     const others = list.filter(({ isOnePass }) => !isOnePass);
     if (typeof source === 'boolean') others[0].streamable();
@@ -66,20 +67,21 @@ export class Matcher {
   /** Takes the start tag at the cursor, and returns whether a path selects its element. */
   enter(cursor: Cursor): boolean {
     const { depth } = cursor;
-    const start = this.#bounds[depth];
+    const { local } = cursor.element;
+    const bounds = this.#bounds;
+    const start = bounds[depth];
     const deepCount = this.#deepCounts[depth - 1];
-    this.#lookahead?.enter(depth);
-    this.#end = start;
-    this.#deepEnd = deepCount;
-    let isMatch = this.#preselection?.enter(depth) === true;
-    for (let i = this.#bounds[depth - 1]; i < start; i++) {
+    bounds[depth + 1] = start;
+    this.#deepCounts[depth] = deepCount;
+    let isMatch = this.#isElaborate && this.#keepStep(depth);
+    for (let i = bounds[depth - 1]; i < start; i++) {
       const { near } = this.#edges[i];
-      if (near !== undefined && this.#choose(near, cursor)) isMatch = true;
+      if (near?.mayTake(local) && this.#choose(near, cursor)) isMatch = true;
     }
-    for (let i = 0; i < deepCount; i++) if (this.#choose(this.#deep[i], cursor)) isMatch = true;
-    this.#bounds[depth + 1] = this.#end;
-    this.#deepCounts[depth] = this.#deepEnd;
-    this.#serials[depth] = ++this.#serial;
+    for (let i = 0; i < deepCount; i++) {
+      const choice = this.#deep[i];
+      if (choice.mayTake(local) && this.#choose(choice, cursor)) isMatch = true;
+    }
     return isMatch;
   }
 
@@ -143,6 +145,13 @@ export class Matcher {
     return false;
   }
 
+  /** Tells of a start tag whatever must follow along, and returns whether the element was selected beforehand. */
+  #keepStep(depth: number): boolean {
+    this.#serials[depth] = ++this.#serial;
+    this.#lookahead?.enter(depth);
+    return this.#preselection?.enter(depth) === true;
+  }
+
   #choose({ edges, byName }: Choice, cursor: Cursor): boolean {
     const isMatch = this.#take(edges, cursor);
     const named = byName?.get(cursor.element.local);
@@ -155,15 +164,15 @@ export class Matcher {
       const edge = edges[i];
       if (!passes(edge.test, cursor.element) || (edge.conditions.length > 0 && !this.#holds(edge, cursor))) continue;
       if (edge.isLast) isMatch = true;
-      if (edge.near !== undefined) this.#edges[this.#end++] = edge;
-      if (edge.deep !== undefined) this.#holdBelow(edge.deep);
+      if (edge.near !== undefined) this.#edges[this.#bounds[cursor.depth + 1]++] = edge;
+      if (edge.deep !== undefined) this.#holdBelow(edge.deep, cursor.depth);
     }
     return isMatch;
   }
 
-  #holdBelow(choice: Choice): void {
+  #holdBelow(choice: Choice, depth: number): void {
     const index = this.#deep.indexOf(choice);
-    if (index < 0 || index >= this.#deepEnd) this.#deep[this.#deepEnd++] = choice;
+    if (index < 0 || index >= this.#deepCounts[depth]) this.#deep[this.#deepCounts[depth]++] = choice;
   }
 
   #holds({ conditions, counter }: Edge, cursor: Cursor): boolean {

@@ -2,7 +2,7 @@
 //
 // It keeps clear of the places where libxml2 departs from the specification, which test/path/functions.test.js covers:
 // libxml2 reads exponents, writes 15 digits, orders namespace nodes its own way, and leaves an element's content out of
-// what follows its attributes.
+// what follows its attributes. Its id() also misses a first token that has white space before it.
 
 /** The prefixes of the expressions. The documents bind others to the same URIs. */
 const NAMESPACES = { one: 'urn:1', two: 'urn:2' };
@@ -66,7 +66,7 @@ class Expressions {
       () => `(${this.nodes(depth - 1)} | ${this.nodes(depth - 1)})`,
       () => `(${this.nodes(depth)})[${this.#predicate(depth - 1)}]`,
       () => `(${this.nodes(depth - 1)})/${this.#step(depth - 1)}`,
-      () => `id(${this.#random.pick(['"i3 i2"', '//@k', 'string(.)'])})`,
+      () => `id(${this.#random.pick(['"i3 i2"', '//@k', 'normalize-space()'])})`,
     ]);
   }
 

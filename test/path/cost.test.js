@@ -21,6 +21,11 @@ describe('cost does not multiply', () => {
     ['//a[../a[../a[../a[../none]]]]', 0],
   ])('across siblings: %s', (path, count) => expect(flat.evaluate(`count(${path})`)).toBe(count));
 
+  test('with the number of paths', () => {
+    const union = `${repeat(20_000, (i) => `//n${i} | `)}//h`;
+    expect([flat.select(union).length, flat.evaluate(`count(${union})`)]).toEqual([1, 1]);
+  });
+
   const deep = parse(`${'<a>'.repeat(N / 2)}${'<b/>'.repeat(N)}${'</a>'.repeat(N / 2)}`, { limits: { depth: N } });
   test.each([
     ['//a', N / 2],

@@ -1,4 +1,7 @@
 import { concat, parse } from '../../src/index.js';
+import { shrinkBlocks } from '../../src/store/format/encoder.js';
+import { documentOf, Expressions, NAMESPACES, ours } from '../fuzz/expressions.cjs';
+import { Random } from '../fuzz/random.cjs';
 
 const empty = parse('<r/>');
 
@@ -105,6 +108,21 @@ describe('on a mark or a forest', () => {
     expect(forest.values('b[last()]')).toEqual(['2', '3']);
     expect(forest.evaluate('sum(b) + count(/a[1]/following-sibling::a)')).toBe(7);
   });
+});
+
+test('storage that is in many blocks, shared between buffers or compressed gives the same answers', () => {
+  shrinkBlocks(8);
+  const sources = [1, 2, 3].map((seed) => parse(documentOf(Random.seeded(seed))).first('/*'));
+  const joined = concat([...sources, sources[0].with('*[1]', sources[1])]);
+  const buffers = [joined, joined.compact()];
+  shrinkBlocks();
+  const plain = parse(joined.toString(), { fragment: true });
+  const expressions = new Expressions(Random.seeded(1));
+  for (let i = 0; i < 200; i++) {
+    const text = ours(expressions.any(2));
+    const answer = (buffer) => [text, buffer.evaluate(text, { namespaces: NAMESPACES })];
+    expect(buffers.map(answer)).toEqual([answer(plain), answer(plain)]);
+  }
 });
 
 describe('variables', () => {

@@ -1,4 +1,4 @@
-import { Axis, Kind, type Step } from '../syntax.js';
+import { Axis, Kind, type NameTest, type Step } from '../syntax.js';
 import type { Tree } from './tree.js';
 
 /** Nodes in document order, each once. Nobody changes such a list after it is made. */
@@ -105,6 +105,13 @@ export function placeOf(tree: Tree, node: number): number {
   return node < tree.count ? node : tree.parents[node];
 }
 
-function scan(tree: Tree, start: number, end: number, kinds: number, test: Step['test'], found: number[]): void {
-  for (let node = start; node < end; node++) if (tree.matches(node, kinds, test)) found.push(node);
+function scan(tree: Tree, start: number, end: number, kinds: number, test: NameTest, found: number[]): void {
+  const named = test.local === undefined ? undefined : tree.named(test.local, end - start);
+  if (named === undefined) {
+    for (let node = start; node < end; node++) if (tree.matches(node, kinds, test)) found.push(node);
+    return;
+  }
+  for (let i = lowerBound(named, start); i < named.length && named[i] < end; i++) {
+    if (tree.matches(named[i], kinds, test)) found.push(named[i]);
+  }
 }

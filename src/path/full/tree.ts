@@ -13,6 +13,8 @@ import type { Pruner } from './prune.js';
 const NAME_SHIFT = 7;
 /** The text of an element with more nodes than this is joined once, for it and all the elements inside it. */
 const MAX_SMALL = 32;
+/** Listing the nodes by name costs about this many scans of them all. */
+const MAX_SCANS = 8;
 const NO_NAME = makeName('', '');
 /** The most that the engine allocates as cheaply as an object. */
 const FIRST_CAPACITY = 16;
@@ -61,6 +63,8 @@ export class Tree {
   /** The element whose text is joined. The elements inside it have their places in that text as their values. */
   #joined = -1;
   #joinedText = '';
+  #visits = 0;
+  #byName: Map<string, number[]> | undefined = undefined;
 
   load(range: Range, isNeedless?: Pruner): this {
     const cursor = new Cursor(range);
@@ -91,6 +95,8 @@ export class Tree {
     this.#otherNames = undefined;
     this.#namespaces = undefined;
     this.#joined = -1;
+    this.#visits = 0;
+    this.#byName = undefined;
     this.#nameBase = 0;
     if (this.ids.length > 0) this.ids = [];
     if (this.#scopes.length > 1) {
@@ -143,6 +149,20 @@ export class Tree {
   nameOf(node: number): QName {
     const id = this.codes[node] >>> NAME_SHIFT;
     return id > 0 ? this.#names[id - 1] : (this.#otherNames?.get(node) ?? NO_NAME);
+  }
+
+  /** The nodes with a local name; or nothing, as long as visiting this many more nodes to find them is the cheaper way. */
+  named(local: string, visits: number): readonly number[] | undefined {
+    this.#visits += visits;
+    if (this.#visits <= MAX_SCANS * this.count) return undefined;
+    if (this.#byName === undefined) {
+      this.#byName = new Map();
+      for (let node = 1; node < this.count; node++) {
+        const key = this.nameOf(node).local;
+        this.#byName.get(key)?.push(node) ?? this.#byName.set(key, [node]);
+      }
+    }
+    return this.#byName.get(local) ?? [];
   }
 
   /** A node's string value. It may be a slice of much more. */
