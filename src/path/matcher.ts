@@ -5,10 +5,12 @@ import { automatonOf, type Choice, type Edge } from './automaton.js';
 import { Path } from './compile.js';
 import { Preselection } from './full/follower.js';
 import { Lookahead } from './lookahead.js';
-import { Check, type Condition, hasAttribute, type Move } from './one-pass.js';
+import { type Branch, Check, type Condition, hasAttribute, type Move } from './one-pass.js';
 import { isPositional, type NameTest, passes } from './syntax.js';
 
 const NO_COUNTS: readonly number[] = [];
+
+const branchesIn = ({ branches }: Path): readonly Branch[] => branches;
 
 function passesAny(tests: readonly NameTest[], name: QName): boolean {
   for (let i = 0; i < tests.length; i++) if (passes(tests[i], name)) return true;
@@ -22,9 +24,9 @@ function passesAny(tests: readonly NameTest[], name: QName): boolean {
 export class Matcher {
   /** The edges of level `d` lie from `bounds[d]` to `bounds[d + 1]`. Level 0 is the top, above any element. */
   readonly #edges: Edge[];
-  readonly #bounds: number[] = [0, 1];
+  readonly #bounds: number[] = [0, 1, 0, 0, 0, 0, 0];
   /** The choices that hold at any depth, each once. The first `deepCounts[d]` hold below level `d`. */
-  readonly #deep: Choice[] = [];
+  readonly #deep: Choice[];
   readonly #deepCounts: number[];
   /** For each open element, a number that no other has. */
   readonly #serials: number[] = [0];
@@ -47,18 +49,13 @@ export class Matcher {
     isDocument: boolean = typeof source === 'boolean' ? source : source.document !== undefined,
   ) {
     const list = paths instanceof Path ? [paths] : paths;
-    const top =
-      list.length === 1
-        ? list[0].automaton(isDocument)
-        : automatonOf(
-            list.flatMap(({ branches }) => branches),
-            isDocument,
-          );
+    const top = list.length === 1 ? list[0].automaton(isDocument) : automatonOf(list.flatMap(branchesIn), isDocument);
     this.#edges = [top];
-    if (top.deep !== undefined) this.#deep.push(top.deep);
-    this.#deepCounts = [this.#deep.length];
-    this.#isElaborate = list.some(({ isPlain }) => !isPlain);
-    if (list.every(({ isOnePass }) => isOnePass)) return;
+    this.#deep = top.deep === undefined ? [] : [top.deep];
+    // With room for a few levels, since growing them would be much of the cost of a search in a small message.
+    this.#deepCounts = [this.#deep.length, 0, 0, 0, 0, 0];
+    this.#isElaborate = list.length === 1 ? !list[0].isPlain : list.some(({ isPlain }) => !isPlain);
+    if (!this.#isElaborate || list.every(({ isOnePass }) => isOnePass)) return;
     const others = list.filter(({ isOnePass }) => !isOnePass);
     if (typeof source === 'boolean') others[0].streamable();
     else this.#preselection = new Preselection(others, source, isDocument);
