@@ -8,7 +8,7 @@ const read = (page) => readFileSync(join(ROOT, page), 'utf8');
 const TOPICS = readdirSync(join(ROOT, 'docs'))
   .filter((name) => name.endsWith('.md'))
   .map((name) => `docs/${name}`);
-const PAGES = ['README.md', ...TOPICS];
+const PAGES = ['README.md', 'CHANGELOG.md', ...TOPICS];
 
 /** The fenced blocks of a page. `line` is that of the opening fence. */
 function blocksOf(page) {

@@ -10,7 +10,7 @@ const project = useProject((fresh) => {
 
 test('the tarball holds the build, the manual and nothing else', () => {
   const others = packed.files.filter((file) => !/^(dist|docs)\//.test(file));
-  expect(others.sort()).toEqual(['LICENSE', 'README.md', 'package.json']);
+  expect(others.sort()).toEqual(['CHANGELOG.md', 'LICENSE', 'README.md', 'package.json']);
 });
 
 test('the command is an executable Node script', () => {
