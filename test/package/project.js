@@ -136,6 +136,12 @@ export const ORDER_IDS = Array.from(REPLY.matchAll(/<order id="([^"]+)"/g), ([, 
 
 /** What user/portable.mjs must find. The characters are from the indexes of the WHATWG Encoding Standard. */
 export const PORTABLE_FINDINGS = {
+  shaped: ORDER_IDS,
+  compact: ORDER_IDS,
+  changed: 'é',
+  object: ORDER_IDS,
+  message: ORDER_IDS,
+  dropIn: { a: { b: 7 } },
   cached: ORDER_IDS,
   stored: ORDER_IDS,
   written: ORDER_IDS,
