@@ -16,6 +16,9 @@ export interface XmlErrorDetails {
 /** Controls, the marks that reorder or break a line, and what is no character. */
 const UNPRINTABLE =
   /[\0-\x1F\x7F-\x9F\u061C\u200E\u200F\u2028-\u202E\u2066-\u206F\uFEFF\uFFF9-\uFFFB\uFFFE\uFFFF\uD800-\uDFFF]/gu;
+/** Most text has none of these, and a flood of warnings would feel the closer look. */
+const BEYOND_PLAIN = /[^ -~…]/;
+const SURROGATE = /[\uD800-\uDFFF]/;
 const EXCERPT_BEFORE = 60;
 const EXCERPT_AFTER = 40;
 /** How much of the end of a path a message shows. */
@@ -27,6 +30,7 @@ function escapeOf(char: string): string {
 
 /** `text` as one line, with whatever a terminal or a log would act on written as an escape. */
 export function printable(text: string): string {
+  if (!BEYOND_PLAIN.test(text)) return text;
   return text.replace(UNPRINTABLE, (char) => {
     if ('\t\n\r'.includes(char)) return JSON.stringify(char).slice(1, -1);
     const hex = escapeOf(char).slice(2).toUpperCase();
@@ -44,13 +48,22 @@ export function clip(text: string, length = 80): string {
   return text.length > length ? `${text.slice(0, length)}…` : text;
 }
 
+/** Whole characters: `count` from the start of `text`, or with a negative count from its end. */
+function charsOf(text: string, count: number): string {
+  const range = count < 0 ? [count] : [0, count];
+  const near = text.slice(...range.map((index) => 2 * index));
+  return SURROGATE.test(near) ? [...near].slice(...range).join('') : near.slice(...range);
+}
+
 /** One line of content with a caret under the place where `before` meets `after`. */
 export function excerptOf(before: string, after: string): string {
-  const left = [...before.slice(-2 * EXCERPT_BEFORE - 1)];
-  const right = [...after.slice(0, 2 * EXCERPT_AFTER + 1)];
-  const head = (left.length > EXCERPT_BEFORE ? '…' : '') + printable(left.slice(-EXCERPT_BEFORE).join(''));
-  const tail = printable(right.slice(0, EXCERPT_AFTER).join('')) + (right.length > EXCERPT_AFTER ? '…' : '');
-  return `${head}${tail}\n${' '.repeat([...head].length)}^`;
+  const left = charsOf(before, -EXCERPT_BEFORE);
+  const right = charsOf(after, EXCERPT_AFTER);
+  const head = (left.length < before.length ? '…' : '') + printable(left);
+  const tail = printable(right) + (right.length < after.length ? '…' : '');
+  const width = SURROGATE.test(head) ? [...head].length : head.length;
+  // Joining copies, so the excerpt is no slice of a long text.
+  return [head, tail, '\n', ' '.repeat(width), '^'].join('');
 }
 
 /** The path from the root through the given elements: `/soap:Envelope/soap:Body`. */
