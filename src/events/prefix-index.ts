@@ -7,17 +7,20 @@ interface Bound {
   readonly rank: number;
 }
 
+const FIRST_SWEEP = 256;
+
 /** Finds the prefixes of a namespace. It follows a walk through a tree, so a step costs only what has changed. */
 export class PrefixIndex {
   /** The scopes down to the last one asked about, each with the prefixes that it changed and what they had been. */
   readonly #chain: { scope: NamespaceScope; undo: [string, Bound | undefined][] }[] = [];
   readonly #inChain = new Set<NamespaceScope>();
-  readonly #byPrefix = new Map<string, Bound>();
+  readonly #byPrefix = new Map<string, Bound | undefined>();
   readonly #byUri = new Map<string, Set<Bound>>();
   #rank = 0;
+  #sweepAt = FIRST_SWEEP;
 
   isBound(prefix: string): boolean {
-    return this.#byPrefix.has(prefix);
+    return this.#byPrefix.get(prefix) !== undefined;
   }
 
   /** In the order of `scope.all()`. */
@@ -47,15 +50,15 @@ export class PrefixIndex {
     return this;
   }
 
+  /** Keys go in batches: in V8, deleting and adding one key over and over costs time with the map's size. */
   #set(prefix: string, bound: Bound | undefined): void {
     const old = this.#byPrefix.get(prefix);
-    const others = old && this.#byUri.get(old.uri);
-    if (old && others?.delete(old) && others.size === 0) this.#byUri.delete(old.uri);
-    if (bound === undefined) {
-      this.#byPrefix.delete(prefix);
-    } else {
-      this.#byPrefix.set(prefix, bound);
-      this.#byUri.set(bound.uri, (this.#byUri.get(bound.uri) ?? new Set<Bound>()).add(bound));
-    }
+    if (old !== undefined) this.#byUri.get(old.uri)?.delete(old);
+    this.#byPrefix.set(prefix, bound);
+    if (bound !== undefined) this.#byUri.set(bound.uri, (this.#byUri.get(bound.uri) ?? new Set<Bound>()).add(bound));
+    if (this.#byPrefix.size + this.#byUri.size <= this.#sweepAt) return;
+    for (const [key, value] of this.#byPrefix) if (value === undefined) this.#byPrefix.delete(key);
+    for (const [key, value] of this.#byUri) if (value.size === 0) this.#byUri.delete(key);
+    this.#sweepAt = 2 * (this.#byPrefix.size + this.#byUri.size) + FIRST_SWEEP;
   }
 }

@@ -50,7 +50,7 @@ export class WrittenAttributes implements TagVisitor {
 
   declaration(binding: Binding): void {
     const isAdded = this.#inheritedLeft-- > 0 || isRepair(binding);
-    if (!isAdded || this.#isWanted(binding)) this.#add(declarationName(binding.prefix), XMLNS_NAMESPACE, binding.uri);
+    if (!isAdded || this.#isWanted(binding)) this.add(declarationName(binding.prefix), XMLNS_NAMESPACE, binding.uri);
   }
 
   attribute(index: number): void {
@@ -60,7 +60,7 @@ export class WrittenAttributes implements TagVisitor {
     const { qname, uri } = attributes.name(index);
     const value = attributes.value(index);
     const unread = this.#mark && details?.skippedEntities;
-    this.#add(qname, uri, unread ? this.#marked(value, unread) : value);
+    this.add(qname, uri, unread ? this.#marked(value, unread) : value);
   }
 
   #marked(value: string, starts: readonly number[]): string {
@@ -68,7 +68,7 @@ export class WrittenAttributes implements TagVisitor {
     return value.replace(/&([^&;]+);/g, (all, name, at) => (unread.has(at) ? (this.#mark?.(name) ?? all) : all));
   }
 
-  #add(name: string, uri: string, value: string): void {
+  add(name: string, uri: string, value: string): void {
     this.names[this.length] = name;
     this.uris[this.length] = uri;
     this.values[this.length++] = value;

@@ -4,8 +4,10 @@ import type { QName } from '../../model/name.js';
 import { TextFlags } from '../../model/receiver.js';
 import { localOf, prefixOf } from '../../model/written-names.js';
 import { Cursor, Event } from '../../store/format/cursor.js';
+import { NO_ID, type RecordVisitor, visitCommonRecords } from '../../store/format/visit.js';
 import type { Range } from '../../store/store.js';
-import { AttributeReader, type Source, safeKey } from './attributes.js';
+import { WrittenAttributes } from '../written-attributes.js';
+import { AttributeReader, KeyCache, type Source, safeKey } from './attributes.js';
 import type { FxpSettings } from './options.js';
 import { CompactShape, type FxpObject, type FxpShape, NO_SHAPE, OrderedShape } from './shapes.js';
 import { guessValue } from './values.js';
@@ -22,16 +24,26 @@ interface Parent {
   readonly isFirstLeftOut: boolean;
 }
 
-const RESERVING_OPTIONS = ['textNodeName', 'attributesGroupName', 'commentPropName', 'cdataPropName'] as const;
+const LOCAL_NAMES = new KeyCache(localOf);
+
+function reservingOption(key: string, settings: FxpSettings): string | undefined {
+  if (key === settings.textNodeName) return 'textNodeName';
+  if (key === settings.attributesGroupName) return 'attributesGroupName';
+  if (key === settings.commentPropName) return 'commentPropName';
+  return key === settings.cdataPropName ? 'cdataPropName' : undefined;
+}
 
 /** Reads a range as fast-xml-parser reads text: where it breaks text, trims it, guesses types and names things. */
-export class FxpReader {
+export class FxpReader implements RecordVisitor {
   readonly #cursor: Cursor;
   readonly #declaration: string | undefined;
   readonly #settings: FxpSettings;
   readonly #source: Source;
   readonly #attributes: AttributeReader;
-  readonly #keys = new Map<QName, string>();
+  readonly #written = new WrittenAttributes();
+  /** By id, the names of elements and their keys. */
+  readonly #names: QName[] = [];
+  readonly #keys: string[] = [];
   /** Without a function to tell, `#parent` stays at the top. */
   readonly #hasCallbacks: boolean;
   #parent: Parent;
@@ -39,6 +51,11 @@ export class FxpReader {
   #isEmpty = true;
   /** Neither the edge of an entity nor a comment that is left out breaks it. */
   #text = '';
+  #depth = 0;
+  /** The start tag that is being read. */
+  #key = '';
+  #jPath = '';
+  #gathered: FxpObject | undefined = undefined;
 
   constructor(range: Range, settings: FxpSettings, source: Source, declaration = range.document?.declaration) {
     const { tagValueProcessor, attributeValueProcessor, updateTag, ignoreAttributes } = settings;
@@ -59,63 +76,92 @@ export class FxpReader {
       this.#instruction('?xml', this.#declaration);
     for (let event = cursor.next(); event !== Event.None; event = cursor.next()) {
       if (event === Event.Text && cursor.flags & TextFlags.CDATA) this.#cdata(ownString(cursor.value));
-      else if (event === Event.Text || event === Event.Space) this.#text += cursor.value;
       else if (event === Event.StartElement) this.#startElement();
-      else if (event === Event.EndElement) this.#endElement();
+      else if (event === Event.EndElement) this.close();
       else if (event === Event.Instruction) this.#instruction(`?${cursor.target}`, cursor.value);
       else if (event === Event.Comment) this.#comment();
-      else this.#text += cursor.textOf(event);
+      else this.#text += event === Event.Space ? cursor.value : cursor.textOf(event);
+      if (cursor.depth > 0) visitCommonRecords(cursor, this, true);
     }
     return this.#parent.shape.result();
   }
 
-  #startElement(): void {
-    const cursor = this.#cursor;
-    const { element, depth } = cursor;
-    const { maxNestedTags, transformTagName } = this.#settings;
-    const key = this.#keys.get(element) ?? this.#keyOf(element);
-    if (depth === 1) this.#text = '';
+  open(element: QName, id: number): void {
+    this.#key = id !== NO_ID && this.#names[id] === element ? this.#keys[id] : this.#keyOf(element, id);
+    if (++this.#depth === 1) this.#text = '';
     else this.#flushText(false);
-    if (maxNestedTags !== undefined && depth - 1 > maxNestedTags && !cursor.isSelfClosing) {
+    this.#gathered = undefined;
+    if (!this.#hasCallbacks) return;
+    // The library puts the prefix before a name that may have it already.
+    const prefix = prefixOf(element.qname);
+    const step = prefix === '' ? this.#key : `${prefix}:${this.#key}`;
+    this.#jPath = this.#depth === 1 ? step : `${this.#parent.jPath}.${step}`;
+  }
+
+  attribute({ qname }: QName, _id: number, value: string): void {
+    if (this.#settings.ignoreAttributes !== true) this.#gather(qname, value);
+  }
+
+  opened(isSelfClosing: boolean): void {
+    const { maxNestedTags, transformTagName } = this.#settings;
+    if (maxNestedTags !== undefined && this.#depth - 1 > maxNestedTags && !isSelfClosing) {
       throw new XmlError('limit-exceeded', `The depth of elements exceeds maxNestedTags, which is ${maxNestedTags}`);
     }
     // The library transforms the name of `<a/>` twice.
-    const name = transformTagName && cursor.isSelfClosing ? safeKey(transformTagName(key), this.#settings) : key;
-    const outer = this.#parent;
-    if (!this.#hasCallbacks) {
-      outer.shape.start(name, this.#attributes.ofElement(cursor, ''));
-      return;
-    }
-    // The library puts the prefix before a name that may have it already.
-    const prefix = prefixOf(element.qname);
-    const step = prefix === '' ? key : `${prefix}:${key}`;
-    const jPath = depth === 1 ? step : `${outer.jPath}.${step}`;
-    this.#open(name, jPath, this.#attributes.ofElement(cursor, jPath));
+    const key = transformTagName && isSelfClosing ? safeKey(transformTagName(this.#key), this.#settings) : this.#key;
+    const attributes = this.#attributes.grouped(this.#gathered);
+    if (this.#hasCallbacks) this.#enter(key, this.#jPath, attributes);
+    else this.#parent.shape.start(key, attributes);
   }
 
-  #endElement(): void {
+  text(value: string): void {
+    this.#text += value;
+  }
+
+  indent(value: string): void {
+    if (this.#text !== '' || !this.#settings.trimValues) this.#text += value;
+  }
+
+  close(): void {
     this.#flushText(this.#isEmpty);
-    if (this.#hasCallbacks) this.#close();
+    this.#depth--;
+    if (this.#hasCallbacks) this.#leave();
     else this.#parent.shape.end();
   }
 
-  #keyOf(element: QName): string {
+  #startElement(): void {
+    const cursor = this.#cursor;
+    const written = this.#written;
+    this.open(cursor.element, NO_ID);
+    if (this.#settings.ignoreAttributes !== true) written.read(cursor);
+    for (let i = 0; i < written.length; i++) this.#gather(written.names[i], written.values[i]);
+    this.opened(cursor.isSelfClosing);
+  }
+
+  #gather(name: string, value: string): void {
+    this.#gathered = this.#attributes.add(this.#gathered, name, this.#source.tidy(value), this.#jPath);
+  }
+
+  #keyOf(element: QName, id: number): string {
     const settings = this.#settings;
     const { removeNSPrefix, transformTagName, strictReservedNames } = settings;
-    const name = removeNSPrefix ? localOf(element.qname) : element.qname;
+    const name = removeNSPrefix ? LOCAL_NAMES.of(element.qname) : element.qname;
     const key = safeKey(transformTagName ? transformTagName(name) : name, settings);
-    const option = RESERVING_OPTIONS.find((reserving) => settings[reserving] === key);
+    const option = reservingOption(key, settings);
     if (option !== undefined && (strictReservedNames || option === 'textNodeName')) {
       throw new XmlError('invalid-name', `The element "${clip(key)}" has the name that ${option} reserves`, {
         element,
       });
     }
-    if (!transformTagName) this.#keys.set(element, key);
+    if (id !== NO_ID && !transformTagName) {
+      this.#names[id] = element;
+      this.#keys[id] = key;
+    }
     return key;
   }
 
   /** Opens an element or an instruction, as `updateTag` wants it. */
-  #open(key: string, jPath: string, given: FxpObject | undefined): void {
+  #enter(key: string, jPath: string, given: FxpObject | undefined): void {
     const { updateTag } = this.#settings;
     const outer = this.#parent;
     let attributes = given;
@@ -133,7 +179,7 @@ export class FxpReader {
     this.#isEmpty = true;
   }
 
-  #close(): void {
+  #leave(): void {
     const { outer, shape, isFirstLeftOut } = this.#parent;
     shape.end();
     this.#parent = outer as Parent;
@@ -144,9 +190,9 @@ export class FxpReader {
     const { jPath } = this.#parent;
     this.#flushText(this.#isEmpty);
     if (this.#settings.ignorePiTags) return;
-    this.#open(key, jPath, this.#attributes.ofInstruction(data, jPath));
+    this.#enter(key, jPath, this.#attributes.ofInstruction(data, jPath));
     this.#add('');
-    this.#close();
+    this.#leave();
   }
 
   #comment(): void {

@@ -11,6 +11,7 @@ import { type EntityTable, html4Entities } from '../html4-entities.js';
 import { LookupSettings, marked, resolveMarks } from '../lookup-settings.js';
 import type { Source } from './attributes.js';
 import type { FxpSettings, X2jOptions } from './options.js';
+import { trimmed } from './values.js';
 
 /** What `htmlEntities` adds: these names of HTML, and signs of currencies. */
 const HTML_NAMES =
@@ -71,7 +72,7 @@ export class TextSource implements Source {
   }
 
   tidy(value: string): string {
-    const text = this.#settings.trimValues ? value.trim() : value;
+    const text = this.#settings.trimValues ? trimmed(value) : value;
     return this.#hasMarks ? resolveMarks(text, (name) => this.entity(name) as string) : text;
   }
 

@@ -53,12 +53,23 @@ function numberOf(text: string, options: NumberParseOptions): unknown {
   return parts !== null && isTaken(number, parts, options) ? number : undefined;
 }
 
+function isVisible(code: number): boolean {
+  return code > 0x20 && code < 0xa0;
+}
+
+/** `text.trim()`, without the call into the engine for text that plainly needs none. */
+export function trimmed(text: string): string {
+  return text !== '' && isVisible(text.charCodeAt(0)) && isVisible(text.charCodeAt(text.length - 1))
+    ? text
+    : text.trim();
+}
+
 /** A boolean or a number if the text looks like one, and otherwise the text, untrimmed. */
 export function guessValue(text: string, options: NumberParseOptions): unknown {
-  const trimmed = text.trim();
-  if (trimmed === 'true' || trimmed === 'false') return trimmed === 'true';
-  if (trimmed === '' || options.skipLike?.test(trimmed)) return text;
-  const digits = options.unicode ? inAscii(trimmed) : trimmed;
+  const core = trimmed(text);
+  if (core === 'true' || core === 'false') return core === 'true';
+  if (core === '' || options.skipLike?.test(core)) return text;
+  const digits = options.unicode ? inAscii(core) : core;
   const number = digits.charCodeAt(0) <= 0x39 || digits === 'Infinity' ? numberOf(digits, options) : undefined;
   return number === undefined ? text : number;
 }

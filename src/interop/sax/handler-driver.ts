@@ -24,7 +24,7 @@ export abstract class HandlerDriver<Parser extends SaxParser | SaxesParser> {
   protected readonly tags: SaxTag[];
   protected abstract readonly attributes: WrittenAttributes;
   /** Both libraries report text only once the next markup has begun. */
-  protected text = '';
+  protected held = '';
   /** How many pieces of markup have begun, not counting those in entities. */
   protected markups = 0;
   protected entityDepth = 0;
@@ -45,25 +45,24 @@ export abstract class HandlerDriver<Parser extends SaxParser | SaxesParser> {
     }
     this.read(new Cursor(range));
     this.flushText();
-    this.close();
+    this.closeParser();
   }
 
   /** Fires the handlers for as many events as the cursor has. */
   protected read(cursor: Cursor): void {
     this.cursor = cursor;
-    while (!this.isStopped) {
+    for (;;) {
+      this.hurry?.(cursor);
       const event = cursor.next();
-      if (event === Event.None) return;
+      if (event === Event.None || this.isStopped) return;
       if (event === Event.Text && (cursor.flags & TextFlags.CDATA) === 0) {
         this.addText(cursor.value);
         continue;
       }
       if (cursor.line !== undefined && this.parser.trackPosition) this.moveTo(cursor.line, cursor.column as number);
       if (event === Event.StartElement) {
-        this.#countMarkup();
         this.startElement();
       } else if (event === Event.EndElement) {
-        if (!this.tags[this.tags.length - 1].isSelfClosing) this.#countMarkup();
         this.endElement();
       } else {
         this.#other(event);
@@ -71,8 +70,12 @@ export abstract class HandlerDriver<Parser extends SaxParser | SaxesParser> {
     }
   }
 
+  protected countMarkup(): void {
+    if (this.entityDepth === 0) this.markups++;
+  }
+
   protected addText(text: string): void {
-    this.text += text;
+    this.held += text;
   }
 
   /** The parser reads the doctype for itself, since what it reports from inside one differs from version to version. */
@@ -81,6 +84,8 @@ export abstract class HandlerDriver<Parser extends SaxParser | SaxesParser> {
     this.parser.write(sourceOf(doctype));
   }
 
+  /** Handles the common events that come next, if there is a faster way to. */
+  protected hurry?(cursor: Cursor): void;
   protected abstract flushText(): void;
   protected abstract startElement(): void;
   protected abstract endElement(): void;
@@ -89,17 +94,13 @@ export abstract class HandlerDriver<Parser extends SaxParser | SaxesParser> {
   protected abstract instruction(target: string, body: string): void;
   protected abstract unreadEntity(name: string): void;
   protected abstract moveTo(line: number, column: number): void;
-  protected abstract close(): void;
-
-  #countMarkup(): void {
-    if (this.entityDepth === 0) this.markups++;
-  }
+  protected abstract closeParser(): void;
 
   #other(event: Event): void {
     const { cursor } = this;
     // Neither reports white space at the very start.
-    if (event === Event.Space) this.text += this.markups > 0 ? cursor.value : '';
-    else if (event === Event.Binary) this.text += cursor.base64;
+    if (event === Event.Space) this.held += this.markups > 0 ? cursor.value : '';
+    else if (event === Event.Binary) this.held += cursor.base64;
     else if (event === Event.SkippedEntity) this.unreadEntity(cursor.value);
     else if (event === Event.StartEntity) this.entityDepth++;
     else if (event === Event.EndEntity) this.entityDepth--;
@@ -108,7 +109,7 @@ export abstract class HandlerDriver<Parser extends SaxParser | SaxesParser> {
 
   #markup(event: Event): void {
     const { cursor } = this;
-    this.#countMarkup();
+    this.countMarkup();
     if (event === Event.Text) this.cdata(cursor.value);
     else if (event === Event.Comment) this.comment(cursor.value);
     else if (event === Event.Instruction) this.instruction(cursor.target, cursor.value);

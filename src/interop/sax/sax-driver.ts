@@ -1,10 +1,11 @@
 import { rangeOf } from '../../buffer/stream-buffer.js';
 import { ownString } from '../../model/chars.js';
 import { clip, XmlError } from '../../model/error.js';
-import { bindingFault } from '../../model/name.js';
+import { bindingFault, type QName } from '../../model/name.js';
 import { localOf, prefixOf } from '../../model/written-names.js';
 import { parseWith } from '../../parse/parse.js';
 import { Cursor } from '../../store/format/cursor.js';
+import { type RecordVisitor, visitCommonRecords } from '../../store/format/visit.js';
 import type { Range } from '../../store/store.js';
 import { put } from '../../write/object/object-keys.js';
 import { writeString } from '../../write/range-writer.js';
@@ -15,19 +16,8 @@ import { HandlerDriver } from './handler-driver.js';
 import type { SaxAttribute, SaxParser, SaxTag } from './sax-parsers.js';
 import { Part } from './source-position.js';
 
-/** The attributes of a start tag, unless it has declarations or the DTD has a say in it. */
-function plainAttributesAt({ attributes, scope, depth }: Cursor): Record<string, string> | undefined {
-  if (depth === 1 || scope.own.length > 0) return undefined;
-  const record: Record<string, string> = {};
-  for (let i = 0; i < attributes.length; i++) {
-    if (attributes.details(i) !== undefined) return undefined;
-    put(record, attributes.name(i).qname, ownString(attributes.value(i)));
-  }
-  return record;
-}
-
 /** Fires the handlers of a sax parser, and keeps its `tag` and `tags` as they are during a parse. */
-export class SaxDriver extends HandlerDriver<SaxParser> {
+export class SaxDriver extends HandlerDriver<SaxParser> implements RecordVisitor {
   protected readonly attributes = new WrittenAttributes(
     (binding) => this.#hasNamespaces || !isRepair(binding),
     (name) => this.mark(name),
@@ -36,11 +26,13 @@ export class SaxDriver extends HandlerDriver<SaxParser> {
   protected part: number = Part.End;
   /** Whether values may have references, each as its name between two marks. */
   protected hasMarks = false;
-  #isDocument = false;
+  #isLooseDocument = false;
+  /** The tag that is being visited. Where no handler sees it before it is whole, its attributes go into the record. */
+  #name = '';
+  #record: Record<string, string> | undefined = undefined;
   #expansions = 0;
   #expansionDepth = 0;
   readonly #hasNamespaces: boolean;
-  readonly #isPlain: boolean;
   readonly #tidies: boolean;
   /** A loose parser takes all that follows the root for text. */
   #isPastLooseRoot = false;
@@ -48,13 +40,47 @@ export class SaxDriver extends HandlerDriver<SaxParser> {
   constructor(parser: SaxParser) {
     super(parser);
     this.#hasNamespaces = Boolean(parser.opt.xmlns);
-    this.#isPlain = parser.strict && !this.#hasNamespaces;
     this.#tidies = Boolean(parser.opt.trim || parser.opt.normalize);
   }
 
   override replay(range: Range): void {
-    this.#isDocument = range.document !== undefined;
+    this.#isLooseDocument = range.document !== undefined && !this.parser.strict;
     super.replay(range);
+  }
+
+  open({ qname }: QName): void {
+    const { onopentagstart, onattribute } = this.parser;
+    this.#name = qname;
+    this.#record = this.#hasNamespaces || this.hasMarks || onopentagstart || onattribute ? undefined : {};
+    this.attributes.length = 0;
+  }
+
+  attribute({ qname, uri }: QName, _id: number, value: string): void {
+    if (this.#record === undefined) this.attributes.add(qname, uri, value);
+    else put(this.#record, qname, ownString(value));
+  }
+
+  opened(isSelfClosing: boolean): void {
+    if (this.isStopped) return;
+    if (this.#record === undefined) {
+      this.#startTag(this.#name, isSelfClosing);
+    } else {
+      const tag: SaxTag = { name: this.#name, attributes: this.#record, isSelfClosing };
+      this.#begin(tag);
+      this.#announce(tag);
+    }
+  }
+
+  text(value: string): void {
+    if (!this.isStopped) this.addText(value);
+  }
+
+  indent(value: string): void {
+    this.held += value;
+  }
+
+  close(): void {
+    if (!this.isStopped) this.endElement();
   }
 
   /** Leaves a reference to be looked up with its event, since the handlers before that may add to `ENTITIES`. */
@@ -79,11 +105,11 @@ export class SaxDriver extends HandlerDriver<SaxParser> {
 
   protected override addText(text: string): void {
     if (!this.hasMarks || !text.includes(MARK)) {
-      this.text += text;
+      this.held += text;
       return;
     }
     for (const [i, piece] of text.split(MARK).entries()) {
-      if (i % 2 === 0) this.text += piece;
+      if (i % 2 === 0) this.held += piece;
       else this.unreadEntity(piece);
     }
   }
@@ -94,54 +120,40 @@ export class SaxDriver extends HandlerDriver<SaxParser> {
       this.#expand(name, known, (cursor) => this.read(cursor));
     } else {
       const text = known ?? this.unknownEntity(name);
-      this.text += text;
+      this.held += text;
     }
   }
 
   protected flushText(): void {
-    if (this.text === '') return;
-    const text = this.#tidies ? this.#tidy(this.text) : this.text;
-    this.text = '';
-    if (text !== '') this.parser.ontext?.(ownString(text));
+    if (this.held === '') return;
+    const text = this.#tidies ? this.#tidy(this.held) : this.held;
+    this.held = '';
+    if (text !== '') this.parser.ontext?.(text);
+  }
+
+  protected override hurry(cursor: Cursor): void {
+    if (cursor.depth > 0 && this.parser.strict) visitCommonRecords(cursor, this, true);
   }
 
   protected startElement(): void {
-    const { cursor, parser } = this;
-    const isUnseen = this.#isPlain && !this.hasMarks && !parser.onopentagstart && !parser.onattribute;
-    const attributes = isUnseen ? plainAttributesAt(cursor) : undefined;
-    if (attributes !== undefined) {
-      this.#plainStartElement(attributes);
-      return;
-    }
+    const { cursor } = this;
     const name = this.#cased(cursor.element.qname);
-    const tag: SaxTag = this.#hasNamespaces ? { name, attributes: {}, ns: this.#outerNs() } : { name, attributes: {} };
-    parser.tag = tag;
-    this.part = Part.Opening;
-    this.flushText();
-    parser.onopentagstart?.(tag);
     this.attributes.read(cursor);
-    this.#settleValues();
-    this.part = Part.End;
-    if (this.#hasNamespaces) this.#namespacedAttributes(tag);
-    else this.#plainAttributes(tag);
-    this.part = Part.End;
-    tag.isSelfClosing = cursor.isSelfClosing;
-    this.tags.push(tag);
-    parser.onopentag?.(tag);
-    parser.tag = null;
-    if (!parser.noscript && name.toLowerCase() === 'script') this.#script();
+    this.#startTag(name, cursor.isSelfClosing);
+    if (!this.parser.noscript && name.toLowerCase() === 'script') this.#script();
   }
 
   protected endElement(): void {
     const { parser } = this;
     const tag = this.tags.pop() as SaxTag;
+    if (!tag.isSelfClosing) this.countMarkup();
     parser.tag = tag;
     this.flushText();
     parser.onclosetag?.(tag.name);
     if (tag.ns !== undefined && tag.ns !== this.#outerNs()) {
       for (const [prefix, uri] of Object.entries(tag.ns)) parser.onclosenamespace?.({ prefix, uri });
     }
-    this.#isPastLooseRoot = this.cursor.depth === 0 && this.#isDocument && !parser.strict;
+    this.#isPastLooseRoot = this.#isLooseDocument && this.tags.length === 0;
   }
 
   protected cdata(value: string): void {
@@ -149,14 +161,14 @@ export class SaxDriver extends HandlerDriver<SaxParser> {
     this.flushText();
     this.parser.onopencdata?.(undefined);
     this.part = Part.End;
-    if (value !== '') this.parser.oncdata?.(ownString(value));
+    if (value !== '') this.parser.oncdata?.(value);
     this.parser.onclosecdata?.(undefined);
   }
 
   protected comment(value: string): void {
     const comment = this.#tidy(value);
     if (this.#isPastLooseRoot) {
-      this.text += `<!--${value}-->`;
+      this.held += `<!--${value}-->`;
     } else if (comment !== '') {
       this.part = Part.Opening;
       this.flushText();
@@ -167,7 +179,7 @@ export class SaxDriver extends HandlerDriver<SaxParser> {
 
   protected instruction(name: string, body: string): void {
     if (this.#isPastLooseRoot) {
-      this.text += body === '' ? `<?${name}?>` : `<?${name} ${body}?>`;
+      this.held += body === '' ? `<?${name}?>` : `<?${name} ${body}?>`;
     } else {
       this.flushText();
       this.parser.onprocessinginstruction?.({ name: ownString(name), body: ownString(body) });
@@ -179,21 +191,35 @@ export class SaxDriver extends HandlerDriver<SaxParser> {
     this.parser.column = column;
   }
 
-  protected close(): void {
+  protected closeParser(): void {
     this.parser.close();
   }
 
-  /** Where no handler sees a tag before it is whole, it is made in one step. That is markedly faster. */
-  #plainStartElement(attributes: Record<string, string>): void {
-    const { cursor, parser } = this;
-    const tag: SaxTag = { name: cursor.element.qname, attributes, isSelfClosing: cursor.isSelfClosing };
-    parser.tag = tag;
+  #startTag(name: string, isSelfClosing: boolean): void {
+    const { parser } = this;
+    const tag: SaxTag = this.#hasNamespaces ? { name, attributes: {}, ns: this.#outerNs() } : { name, attributes: {} };
+    this.#begin(tag);
+    parser.onopentagstart?.(tag);
+    this.#settleValues();
+    this.part = Part.End;
+    if (this.#hasNamespaces) this.#namespacedAttributes(tag);
+    else this.#plainAttributes(tag);
+    tag.isSelfClosing = isSelfClosing;
+    this.#announce(tag);
+  }
+
+  #begin(tag: SaxTag): void {
+    this.countMarkup();
+    this.parser.tag = tag;
     this.part = Part.Opening;
     this.flushText();
+  }
+
+  #announce(tag: SaxTag): void {
     this.part = Part.End;
     this.tags.push(tag);
-    parser.onopentag?.(tag);
-    parser.tag = null;
+    this.parser.onopentag?.(tag);
+    this.parser.tag = null;
   }
 
   #tidy(text: string): string {

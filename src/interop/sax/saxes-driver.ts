@@ -40,17 +40,18 @@ export class SaxesDriver extends HandlerDriver<SaxesParser> {
 
   protected unreadEntity(name: string): void {
     const known = this.parser.ENTITIES[name];
-    this.text += typeof known === 'string' ? known : `&${name};`;
+    this.held += typeof known === 'string' ? known : `&${name};`;
   }
 
   protected flushText(): void {
-    const { text } = this;
-    this.text = '';
+    const text = this.held;
+    this.held = '';
     if (text !== '') this.parser.textHandler?.(text);
   }
 
   protected startElement(): void {
     const { cursor, parser } = this;
+    this.countMarkup();
     this.flushText();
     const tag: SaxTag = { name: cursor.element.qname, attributes: Object.create(null) };
     if (parser.opt.xmlns) {
@@ -96,7 +97,7 @@ export class SaxesDriver extends HandlerDriver<SaxesParser> {
     this.parser.column = column;
   }
 
-  protected close(): void {
+  protected closeParser(): void {
     // The parser has read no element itself, and would complain of that.
     this.parser.sawRoot = true;
     this.parser.close();

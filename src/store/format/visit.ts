@@ -9,16 +9,21 @@ import { bareName, INDENTS, narrowCount, narrowName, readField } from './records
 export const NO_ID = -1;
 
 /** Takes elements, attributes and text, and wants every value. An `id` is the name's number in its block's table. */
-export interface TreeVisitor {
-  /** What the top-level elements from here on inherit. */
-  inherit(context: NamespaceScope): void;
+export interface RecordVisitor {
   open(name: QName, id: number): void;
   attribute(name: QName, id: number, value: string): void;
+  /** Comes after the attributes of a tag that `visitCommonRecords` reads. */
+  opened?(isSelfClosing: boolean): void;
   /** Never empty. Binary content comes as base64, and an entity that was not read as `&name;`. */
   text(value: string): void;
   /** Text that is known to be a line feed and spaces or tabs. */
   indent(value: string): void;
   close(): void;
+}
+
+export interface TreeVisitor extends RecordVisitor {
+  /** What the top-level elements from here on inherit. */
+  inherit(context: NamespaceScope): void;
 }
 
 /** Shows a visitor the cursor's current event. */
@@ -37,7 +42,7 @@ export function visitEvent(cursor: Cursor, event: Event, visitor: TreeVisitor): 
 }
 
 /** After `startTag`, for a tag whose values begin at `first` in the content. */
-function visitWideTag(cursor: Cursor, first: number, visitor: TreeVisitor): void {
+function visitWideTag(cursor: Cursor, first: number, visitor: RecordVisitor): void {
   const { bytes, names, width, offset } = cursor;
   const content = cursor.content(first + cursor.chars);
   visitor.open(names[cursor.name], cursor.name);
@@ -47,13 +52,14 @@ function visitWideTag(cursor: Cursor, first: number, visitor: TreeVisitor): void
     visitor.attribute(names[id], id, content.substring(start, end));
     start = end;
   }
+  visitor.opened?.(bytes[offset] === Op.EndEmpty);
 }
 
 /**
  * Visits tags and plain text with the position in locals, and stops at the first record that needs the cursor.
- * It repeats a part of `Cursor.next`, which the benchmark of plain objects pays for.
+ * It repeats a part of `Cursor.next`, which the benchmarks of plain objects and of the drop-ins pay for.
  */
-function visitCommonRecords(cursor: Cursor, visitor: TreeVisitor): void {
+export function visitCommonRecords(cursor: Cursor, visitor: RecordVisitor, needsScopes: boolean): void {
   const { bytes, names, open } = cursor;
   const floor = Math.max(cursor.frameDepth, 1);
   let { offset, char, depth } = cursor;
@@ -82,12 +88,13 @@ function visitCommonRecords(cursor: Cursor, visitor: TreeVisitor): void {
         visitor.attribute(names[bytes[offset]], bytes[offset], content.substring(char, end));
         char = end;
       }
+      visitor.opened?.(bytes[offset] === Op.EndEmpty);
     } else if (op <= Op.EndEmpty && depth > floor) {
       depth--;
       offset++;
       visitor.close();
-    } else if (op === Op.Declare || op === Op.DeclareAfter || op === Op.Text) {
-      // Visitors ask for no scope, so the cursor need not learn of declarations.
+    } else if (op === Op.Text || (!needsScopes && (op === Op.Declare || op === Op.DeclareAfter))) {
+      // Where no scope is asked for, the cursor need not learn of declarations.
       cursor.offset = offset + 1;
       const operand = cursor.varint(bytes);
       offset = cursor.offset;
@@ -115,7 +122,7 @@ export function visit(range: Range, visitor: TreeVisitor): void {
   const cursor = new Cursor(range);
   for (;;) {
     if (cursor.depth === 0) visitor.inherit(cursor.inner);
-    visitCommonRecords(cursor, visitor);
+    visitCommonRecords(cursor, visitor, false);
     const event = cursor.next();
     if (event === Event.None) return;
     visitEvent(cursor, event, visitor);

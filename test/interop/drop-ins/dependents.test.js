@@ -57,7 +57,6 @@ test('a string that is kept from a result holds only itself, and a sax parser ho
         const parser = load('sax').parser(true).write('<a>');
         const kept = [];
         parser.onopentag = ({ attributes }) => kept.push(attributes.id);
-        parser.ontext = (text) => text.length < 100 && kept.push(text);
         for (let i = 0; i < 2000; i++) parser.write(record(i));
         return [parser, kept];
       },

@@ -108,6 +108,7 @@ describe('a parser', () => {
       throw new Error('mine');
     };
     expect(() => parser.write('<a>x</a>')).toThrow('mine');
+    expect(() => parser.write('<b/>')).toThrow('A handler has thrown');
   });
 
   test('refuses loose mode by name, with the way out', () => {

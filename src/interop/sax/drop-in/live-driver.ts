@@ -110,8 +110,6 @@ export class LiveDriver extends SaxDriver {
   #step(slice: string, isFinal: boolean): boolean {
     const feed = this.#feed;
     if (feed.failure === undefined) {
-      // A handler that threw may have left events behind.
-      this.#drain();
       feed.write(slice, isFinal);
       this.#drain();
     }
@@ -136,6 +134,12 @@ export class LiveDriver extends SaxDriver {
     try {
       if (!this.#hasReadStart && document !== undefined) this.#start(document.declaration);
       if (cursor !== undefined) this.read(cursor);
+    } catch (error) {
+      // The events that were under way are lost, so the rest of the document must not pass for whole.
+      this.#feed.failure = {
+        error: new Error('A handler has thrown, so this document cannot go on', { cause: error }),
+      };
+      throw error;
     } finally {
       this.#isReading = false;
     }
