@@ -1,5 +1,5 @@
 import type { Path } from '../path/compile.js';
-import { type Finder, Wanted } from '../path/finder.js';
+import { Wanted } from '../path/finder.js';
 import type { Breakage } from './broken/survey.js';
 import type { Chunk } from './places/tape.js';
 import type { Steps } from './pull.js';
@@ -50,8 +50,8 @@ export function boundsOf(range: RecordRange): Bounds & RangeContext {
 
 /** Gathers the matches of a pass into ranges. Each `Step.Match` is a range, which `take` gives. */
 export class RangeScan implements Steps {
-  /** Hears of each match, and where its range starts. */
-  onMatch: ((finder: Finder, start: number) => void) | undefined = undefined;
+  /** Hears of each match, with the cursor at its start tag, and where its range starts. */
+  onMatch: ((splitter: Splitter, start: number) => void) | undefined = undefined;
   readonly #splitter: Splitter;
   readonly #size: number;
   readonly #path: Path;
@@ -61,9 +61,9 @@ export class RangeScan implements Steps {
   /** What comes after the range that is ready. */
   #later: (() => Step) | undefined = undefined;
 
-  constructor(plan: Omit<Plan, 'wanted'>, size: number, options: object = {}) {
+  constructor(plan: Plan, size: number, options: object = {}) {
     // An attribute may be selected inside a match.
-    const wanted = plan.path.selectsAttributes ? Wanted.Elements : Wanted.Records;
+    const wanted = plan.path.selectsAttributes ? Wanted.Elements : plan.wanted;
     this.#splitter = new Splitter({ ...plan, wanted, checkpoints: true });
     this.#size = size;
     this.#path = plan.path;
@@ -136,9 +136,9 @@ export class RangeScan implements Steps {
     const start = stretch.matchStart(index);
     if (this.#endsBefore(start)) this.#cut();
     this.#open ??= { checkpoint: stretch.matchCheckpoint(index), broken: [], end: start, records: 0 };
+    this.onMatch?.(this.#splitter, this.#open.checkpoint.offset);
     this.#open.end = stretch.measure(index)[1];
     this.#open.records++;
-    this.onMatch?.(stretch.finder, this.#open.checkpoint.offset);
   }
 
   #addBroken(): void {

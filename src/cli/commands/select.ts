@@ -9,6 +9,7 @@ import { addCanonicalFlags, addJsonFlags, addXmlFlags } from '../flags/format.js
 import type { ParserFlags } from '../flags/parser.js';
 import { forEachInput, type Input, inputsOf } from '../input/input.js';
 import { Pool } from '../jobs/pool.js';
+import { spread } from '../jobs/spread.js';
 import { type MatchFlags, MatchPrinter } from '../output/matches.js';
 import { stdout } from '../output/output.js';
 import { BrokenRecords } from '../records/broken-records.js';
@@ -41,7 +42,7 @@ async function run(pathText: string, files: string[], flags: SelectFlags): Promi
       broken?.watch(input);
       if (!path.isOnePass) return evaluate(input, path, printer);
       if (pool === undefined || input.isStored) return input.find(search, printer.visit);
-      return pool.spread(input, search, ({ output }) => {
+      return spread(pool, input, search, ({ output }) => {
         stdout.write(output);
         stdout.flush();
       });

@@ -9,6 +9,7 @@ import { positiveInteger } from '../flags/values.js';
 import { forEachInput, type Input, inputsOf, type Visit } from '../input/input.js';
 import { Pool } from '../jobs/pool.js';
 import type { Outcome } from '../jobs/protocol.js';
+import { spread } from '../jobs/spread.js';
 import { counted, note } from '../output/messages.js';
 import { BrokenRecords } from '../records/broken-records.js';
 import { RecordFiles } from '../records/record-files.js';
@@ -61,7 +62,7 @@ async function writeRecords(
   let isWhole = false;
   try {
     if (pool === undefined || input.isStored) await input.find(search, visit);
-    else await pool.spread(input, search, (outcome) => addAll(files, outcome));
+    else await spread(pool, input, search, (outcome) => addAll(files, outcome));
     isWhole = true;
   } finally {
     files.finish(isWhole);

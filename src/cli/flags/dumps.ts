@@ -23,7 +23,7 @@ export function addDumpFlags(command: Command): void {
   addConcatenatedFlag(command);
   command
     .option('--broken <dir>', 'save ill-formed records in this folder, go on, and exit with 1')
-    .option('--jobs <n>', 'use up to this many worker threads; the output is the same', positiveInteger);
+    .option('--jobs <n>', 'use up to this many threads; the output is the same', positiveInteger);
 }
 
 export function searchOf(pathText: string, wanted: Wanted, flags: DumpFlags): Search {

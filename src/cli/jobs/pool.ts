@@ -2,99 +2,63 @@ import { createRequire } from 'node:module';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import type { Piscina } from 'piscina';
-import { XmlError } from '../../model/error.js';
-import type { Ancestor } from '../../path/finder.js';
-import { Tape } from '../../split/places/tape.js';
-import { pull } from '../../split/pull.js';
-import { RangeScan } from '../../split/range-scan.js';
-import { Failure } from '../failure.js';
-import type { Search } from '../flags/dumps.js';
-import type { Input } from '../input/input.js';
-import { sharedLength } from '../records/record-writer.js';
 import type { Job, Outcome, Task } from './protocol.js';
 
-/** Small enough that the threads end together, and that the ranges under way take little memory. */
-const RANGE_BYTES = 1 << 20;
-const RANGES_PER_THREAD = 3;
+/** A worker has its next ranges in hand, since the main thread is often too busy to pass one on. */
+const RANGES_PER_WORKER = 3;
 
-function errorOf(failure: NonNullable<Outcome['failure']>): Error {
-  if ('exit' in failure) return new Failure(failure.exit, failure.message);
-  return new XmlError(failure.fault.code, failure.fault.reason, failure.fault);
-}
-
-/** Worker threads, fed by one scan in this thread. The scan hands them bytes, so the input may be a pipe. */
+/** The worker threads of `--jobs`. The main thread is one of the jobs. */
 export class Pool {
-  readonly #piscina: Piscina;
+  readonly task: Task;
+  readonly workers: number;
+  #piscina: Piscina | undefined = undefined;
+  #running = 0;
 
-  constructor(piscina: Piscina) {
-    this.#piscina = piscina;
+  constructor(task: Task, workers: number) {
+    this.task = task;
+    this.workers = workers;
   }
 
-  /** Runs `use` with a pool, or with none if the flags ask for one thread. */
+  /** Runs `use` with a pool, or with none if the flags ask for one job. */
   static async during<Result>(task: Task, use: (pool: Pool | undefined) => Promise<Result>): Promise<Result> {
-    const threads = Math.min(task.flags.jobs ?? 1, Math.max(2, availableParallelism()));
-    if (threads === 1) return use(undefined);
-    // A run with no jobs should not wait for it to load.
+    const jobs = Math.min(task.flags.jobs ?? 1, Math.max(2, availableParallelism()));
+    if (jobs === 1) return use(undefined);
+    const pool = new Pool(task, jobs - 1);
+    try {
+      return await use(pool);
+    } finally {
+      await pool.#piscina?.destroy();
+    }
+  }
+
+  get isFull(): boolean {
+    return this.#running >= RANGES_PER_WORKER * this.workers;
+  }
+
+  /** The job's bytes are moved to the worker. */
+  async run(job: Job): Promise<Outcome> {
+    this.#piscina ??= this.#start();
+    this.#running++;
+    try {
+      return await this.#piscina.run(job, { transferList: [job.bytes.buffer as ArrayBuffer] });
+    } finally {
+      this.#running--;
+    }
+  }
+
+  #start(): Piscina {
+    // A run that needs no worker should not wait for it to load.
     const { Piscina }: typeof import('piscina') = createRequire(__filename)('piscina');
-    const filename = join(__dirname, 'cli-worker.js');
-    const piscina = new Piscina({ filename, name: 'run', minThreads: threads, maxThreads: threads, workerData: task });
-    // A thread that fails also fails its job.
-    piscina.on('error', () => {});
-    try {
-      return await use(new Pool(piscina));
-    } finally {
-      await piscina.destroy();
-    }
-  }
-
-  /** Gives `take` the outcome of each range, in order. A fault is thrown after all that came before it. */
-  async spread(input: Input, search: Search, take: (outcome: Outcome) => void): Promise<void> {
-    const stop = new AbortController();
-    const underWay: Promise<void>[] = [];
-    try {
-      for await (const { job, shared } of this.#jobs(input, search, stop.signal)) {
-        const outcome: Promise<Outcome> = this.#piscina.run(job);
-        outcome.catch(() => {});
-        const deliver = async (): Promise<void> => {
-          const { output, records, failure } = await outcome;
-          if (records.length > 0) records[0].setting = { ...records[0].setting, shared };
-          take({ output, records, failure });
-          if (failure !== undefined) throw errorOf(failure);
-        };
-        const taken = (underWay.at(-1) ?? Promise.resolve()).then(deliver);
-        taken.catch((error) => stop.abort(error));
-        if (underWay.push(taken) > RANGES_PER_THREAD * this.#piscina.maxThreads) await underWay.shift();
-      }
-    } finally {
-      await underWay.at(-1);
-    }
-  }
-
-  /** Each job comes with what its worker cannot know: the ancestors that its first record shares with the one before. */
-  #jobs(input: Input, search: Search, signal: AbortSignal): AsyncIterable<{ job: Job; shared: number }> {
-    const scan = new RangeScan({ ...search, settings: input.settings(search) }, RANGE_BYTES);
-    const tape = new Tape(0);
-    const sharedAt = new Map<number, number>();
-    let last: readonly Ancestor[] = [];
-    if (search.ancestors) {
-      scan.onMatch = ({ ancestors }, start) => {
-        if (!sharedAt.has(start)) sharedAt.set(start, sharedLength(last, ancestors));
-        last = ancestors;
-      };
-    }
-    async function* taped(): AsyncGenerator<Uint8Array> {
-      for await (const chunk of input.chunks) {
-        tape.append(chunk, false);
-        yield chunk;
-        tape.release(scan.floor);
-      }
-    }
-    const take = (): { job: Job; shared: number } => {
-      const range = scan.take();
-      const shared = sharedAt.get(range.start) ?? 0;
-      sharedAt.delete(range.start);
-      return { job: { range, bytes: tape.bytes(range.start, range.end) }, shared };
-    };
-    return pull(taped(), { signal, onBrokenRecord: input.onBrokenRecord }, () => [scan, take]);
+    const piscina = new Piscina({
+      filename: join(__dirname, 'cli-worker.js'),
+      name: 'run',
+      workerData: this.task,
+      minThreads: this.workers,
+      maxThreads: this.workers,
+      concurrentTasksPerWorker: RANGES_PER_WORKER,
+      recordTiming: false,
+    });
+    // A thread that fails also fails its jobs.
+    return piscina.on('error', () => {});
   }
 }

@@ -25,45 +25,52 @@ export function writeAll(fd: number, bytes: Uint8Array): void {
 
 /** Gathers small writes into blocks. */
 export class Output {
-  readonly #send: (bytes: Buffer) => void;
+  readonly #send: (bytes: Uint8Array) => void;
   #pieces: Uint8Array[] = [];
+  /** What follows the pieces. It is encoded in one go, which is far cheaper than string by string. */
+  #text = '';
   #length = 0;
 
-  constructor(send: (bytes: Buffer) => void) {
+  constructor(send: (bytes: Uint8Array) => void) {
     this.#send = send;
   }
 
   /** Takes whole characters, or bytes that will not change. */
   readonly write = (piece: string | Uint8Array): void => {
-    const bytes = typeof piece === 'string' ? Buffer.from(piece) : piece;
-    if (bytes.length >= BLOCK_BYTES) {
-      this.flush();
-      this.#send(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length));
-      return;
+    if (piece.length >= BLOCK_BYTES) this.flush();
+    if (typeof piece === 'string') this.#text += piece;
+    else {
+      this.#encode();
+      this.#pieces.push(piece);
     }
-    this.#pieces.push(bytes);
-    this.#length += bytes.length;
+    this.#length += piece.length;
     if (this.#length >= BLOCK_BYTES) this.flush();
   };
 
   flush(): void {
     if (this.#length === 0) return;
-    const block = Buffer.concat(this.#pieces, this.#length);
+    this.#encode();
+    const pieces = this.#pieces;
     this.#pieces = [];
     this.#length = 0;
-    this.#send(block);
+    this.#send(pieces.length === 1 ? pieces[0] : Buffer.concat(pieces));
+  }
+
+  #encode(): void {
+    if (this.#text !== '') this.#pieces.push(Buffer.from(this.#text));
+    this.#text = '';
   }
 }
 
 const terminalText = new StringDecoder();
 
 /** XML may hold control characters, and a terminal would obey them. */
-function sendToTerminal(bytes: Buffer): void {
+function sendToTerminal(bytes: Uint8Array): void {
   progress.clear();
   process.stdout.write(printableLines(terminalText.write(bytes)));
 }
 
-function sendToFileOrPipe(bytes: Buffer): void {
+function sendToFileOrPipe(bytes: Uint8Array): void {
   try {
     writeAll(STDOUT, bytes);
   } catch (error) {
