@@ -1,5 +1,6 @@
 import { type Command, Option } from 'commander';
-import type { Wanted } from '../../path/finder.js';
+import type { Path } from '../../path/compile.js';
+import { Wanted } from '../../path/finder.js';
 import type { Plan } from '../../split/stretch.js';
 import { type FormatFlags, pathOf } from './format.js';
 import { positiveInteger } from './values.js';
@@ -26,10 +27,17 @@ export function addDumpFlags(command: Command): void {
     .option('--jobs <n>', 'use up to this many threads; the output is the same', positiveInteger);
 }
 
+/** Whether all that it selects is elements of one depth, so that no match lies in another. */
+function isLevel({ isOnePass, branches: [first, ...others] }: Path): boolean {
+  return isOnePass && others.length === 0 && first?.moves.every((move) => !move.isDeep && !move.isAttribute) === true;
+}
+
 export function searchOf(pathText: string, wanted: Wanted, flags: DumpFlags): Search {
   const { concatenated, broken, keepAncestors } = flags;
   const path = pathOf(pathText, flags);
   if (broken !== undefined) path.ofElements();
   if (broken !== undefined || (concatenated && !path.isOnePass)) path.streamable();
-  return { path, wanted, concatenated, mends: broken !== undefined, ancestors: keepAncestors };
+  // A pass for records is the cheaper one.
+  const cheapest = wanted === Wanted.Elements && isLevel(path) ? Wanted.Records : wanted;
+  return { path, wanted: cheapest, concatenated, mends: broken !== undefined, ancestors: keepAncestors };
 }

@@ -13,6 +13,12 @@ const search = searchOf(task.pathText, task.wanted, task.flags);
 // The scan has told of warnings and broken records.
 const settings = settingsOf(parseOptionsOf({ ...task.flags, quiet: true }));
 
+function drain(splitter: Splitter, { visit }: Collector): void {
+  for (let step = splitter.next(); step !== Step.End; step = splitter.next()) {
+    if (step === Step.Match) visit(splitter.cursor, splitter.finder);
+  }
+}
+
 /** Gives an `Outcome`, whose bytes are moved and not copied. */
 export function run({ range, bytes }: Job): unknown {
   const collector = new Collector(task);
@@ -20,9 +26,7 @@ export function run({ range, bytes }: Job): unknown {
   try {
     splitter.write(bytes);
     splitter.end();
-    for (let step = splitter.next(); step !== Step.End; step = splitter.next()) {
-      if (step === Step.Match) collector.visit(splitter.cursor, splitter.finder);
-    }
+    drain(splitter, collector);
   } catch (error) {
     collector.fail(error);
   } finally {
