@@ -1,8 +1,12 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { symlinkSync } from 'node:fs';
+import { text } from 'node:stream/consumers';
+import { pipeline } from 'node:stream/promises';
 import { pathToFileURL } from 'node:url';
 import { folderResolver } from '../../src/cli/input/dtd-folder.js';
 import { parse } from '../../src/index.js';
-import { folderWith, printed } from './run.js';
+import { CLI, folderWith, printed } from './run.js';
 
 describe('check', () => {
   const { run } = folderWith({ 'good.xml': '<a/>', 'amp.xml': '<a>\n<b>x & y</b></a>', 'cut.xml': '<a><b>' });
@@ -140,4 +144,14 @@ describe('--dtd-dir', () => {
     expect(stdout).not.toContain('secret');
     expect(stderr).toContain('links to a file outside dtds');
   });
+});
+
+test('check passes a text of 300 MB in flat memory', async () => {
+  const folder = folderWith({ 'peak.cjs': "process.on('exit', () => console.error(process.resourceUsage().maxRSS));" });
+  const child = spawn(process.execPath, ['-r', folder.path('peak.cjs'), CLI, 'check']);
+  const megabyte = Buffer.alloc(1e6, 'some text ');
+  await pipeline(['<r>', ...Array(300).fill(megabyte), '</r>'], child.stdin);
+  const [kibibytes, [status]] = await Promise.all([text(child.stderr), once(child, 'close')]);
+  expect(status).toBe(0);
+  expect(Number(kibibytes)).toBeLessThan(150 * 1024);
 });
