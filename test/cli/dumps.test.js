@@ -108,10 +108,10 @@ describe('--jobs gives the same output, messages and exit code', () => {
     expect([two.status, two.stderr, two.bytes.equals(one.bytes)]).toEqual([status, one.stderr, true]);
   });
 
-  test('split, with ancestors, a broken record and an end that is cut off', () => {
+  test.each(['--keep-ancestors', '--indent'])('split %s, with a broken record and an end that is cut off', (flag) => {
     const [one, two] = [1, 2].map((jobs) => {
       const own = folderWith();
-      const line = `split //a -o out --batch 200 --keep-ancestors --broken bad --jobs ${jobs}`;
+      const line = `split //a -o out --batch 200 ${flag} --broken bad --jobs ${jobs}`;
       const { status, stderr } = own.run(line, readFileSync(folder.path('bad.xml.gz')));
       return { status, stderr, files: contents(own, 'out'), broken: contents(own, 'bad') };
     });

@@ -2,6 +2,7 @@ import { type Command, Option } from 'commander';
 import type { Path } from '../../path/compile.js';
 import { Wanted } from '../../path/finder.js';
 import type { Plan } from '../../split/stretch.js';
+import { Exit, Failure } from '../failure.js';
 import { type FormatFlags, pathOf } from './format.js';
 import { positiveInteger } from './values.js';
 
@@ -35,7 +36,9 @@ function isLevel({ isOnePass, branches: [first, ...others] }: Path): boolean {
 export function searchOf(pathText: string, wanted: Wanted, flags: DumpFlags): Search {
   const { concatenated, broken, keepAncestors } = flags;
   const path = pathOf(pathText, flags);
-  if (broken !== undefined) path.ofElements();
+  if (broken !== undefined && (path.type !== 'nodes' || path.selectsAttributes)) {
+    throw new Failure(Exit.BadUsage, '--broken needs a path to the records, which are elements');
+  }
   if (broken !== undefined || (concatenated && !path.isOnePass)) path.streamable();
   // A pass for records is the cheaper one.
   const cheapest = wanted === Wanted.Elements && isLevel(path) ? Wanted.Records : wanted;

@@ -41,6 +41,7 @@ export interface RecordText {
 
 export interface RecordFlags extends FormatFlags {
   batch?: number;
+  keepAncestors?: boolean;
   /** For a batch of records that have no ancestors to stand in. */
   wrapper?: string;
   limit?: Partial<Limits>;
@@ -84,6 +85,7 @@ function doctypeFor(source: Doctype | undefined, version: XmlVersion): string {
 export class RecordWriter {
   readonly #write: WriteOptions;
   readonly #limits: Limits;
+  readonly #keepsAncestors: boolean;
   readonly #wrapper: readonly Tag[];
   #doctype: { readonly source: Doctype | undefined; readonly text: string } | undefined = undefined;
   /** It has the ancestors open, so that a record does not declare their namespaces again. */
@@ -96,12 +98,15 @@ export class RecordWriter {
   constructor(flags: RecordFlags) {
     const { batch, wrapper = 'records', limit } = flags;
     this.#write = { ...writeOptionsOf(flags), declaration: false };
+    this.#keepsAncestors = flags.keepAncestors === true;
     this.#limits = resolveLimits(limit);
     this.#wrapper = batch === undefined ? [] : [{ name: wrapper, start: `<${wrapper}>` }];
   }
 
   /** Comes first for every record. */
-  settingOf(cursor: Cursor, { ancestors }: Finder): Setting {
+  settingOf(cursor: Cursor, finder: Finder): Setting {
+    // A finder may have them for its own ends.
+    const ancestors = this.#keepsAncestors ? finder.ancestors : [];
     const { version } = cursor.store;
     const name = cursor.element.qname;
     const shared = this.#enter(ancestors, version);
