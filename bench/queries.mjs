@@ -22,7 +22,7 @@ export const QUERIES = {
   travelport: [
     'sum(//air:AirSegment[@Origin = "IEV" or @Origin = "KBP"]/@FlightTime)',
     '//air:BookingInfo[@CabinClass = "Economy"]/ancestor::air:AirPricePoint/@TotalPrice',
-    '//air:AirSegment[@Key = //air:BookingInfo[@BookingCount > 0]/@SegmentRef]/@FlightNumber',
+    '//air:AirSegment[@Key = //air:BookingInfo[contains("KLMQ", @BookingCode)]/@SegmentRef]/@FlightNumber',
   ],
   wsdl: [
     '//xsd:element[@name = "fullName"]/ancestor::xsd:complexType/@name',
