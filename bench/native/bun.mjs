@@ -2,6 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { createInterface } from 'node:readline';
 import { load, sample, warmUp } from '../probes/timing.mjs';
+import { sum } from '../statistics.mjs';
 import { copiesOf } from '../workloads.mjs';
 
 let isWarm = false;
@@ -10,7 +11,11 @@ const REQUESTS = {
   load(...files) {
     const documents = files.map((file) => readFileSync(file));
     isWarm = false;
-    return load(process.argv[2], { documents, copies: copiesOf(documents) });
+    return load(process.argv[2], {
+      documents,
+      size: sum(documents.map(({ length }) => length)),
+      copies: copiesOf(documents),
+    });
   },
   sample(seconds) {
     if (isWarm) return sample(Number(seconds));

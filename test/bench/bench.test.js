@@ -132,3 +132,17 @@ test.each([
   expect(stderr).toContain(reason);
   expect(status).toBe(1);
 });
+
+test(
+  'the job for Bun has figures wherever Bun.XML is, and says so where it is not',
+  () => {
+    const { status, stdout } = bench('--quick', '--only', 'bun', '--workload', 'soap-reply');
+    const hasBunXml = spawnSync('bun', ['-e', 'process.exit(Bun.XML ? 0 : 1)']).status === 0;
+    expect(status).toBe(0);
+    expect(stdout.includes('needs a Bun that has Bun.XML')).toBe(!hasBunXml);
+    expect(tableUnder('Plain objects on Bun', stdout)['soap-reply']['against Bun.XML.parse']).toMatch(
+      hasBunXml ? /×$/ : '–',
+    );
+  },
+  TIMEOUT,
+);
