@@ -1,6 +1,6 @@
 import { isSpace } from '../../model/chars.js';
 import { Ascii } from '../../parse/grammar/ascii.js';
-import { decodeUtf8 } from '../../store/utf8.js';
+import { decodeUtf8, encodeUtf8 } from '../../store/utf8.js';
 
 /** How far the end tag is sought once another place would do as the end. */
 export const LOOKAHEAD: number = 1 << 18;
@@ -27,10 +27,17 @@ export interface Damage {
 export type Extent = readonly [start: number, end: number];
 
 interface OpenTag {
-  readonly name: string;
+  readonly name: number;
   readonly start: number;
   /** For a record: where it would end if the next tag of its name began its neighbour. */
   cut: number;
+}
+
+/** A name is known by a hash of its bytes, since decoding each would take ten times as long as all the rest. */
+const NO_NAME = 0;
+
+function hashed(name: number, byte: number): number {
+  return Math.imul(name ^ byte, 0x01000193) & 0x3fffffff;
 }
 
 function endsName(byte: number): boolean {
@@ -46,10 +53,11 @@ class EndFinder {
   readonly #isFinal: boolean;
   readonly #damage: Damage;
   readonly #open: OpenTag[] = [];
-  readonly #counts = new Map<string, number>();
+  readonly #counts = new Map<number, number>();
   /** The closing marks that are known not to come again. */
   readonly #absent = new Set<string>();
-  #name = '';
+  readonly #ancestors: Set<number>;
+  #name = NO_NAME;
   #latest: OpenTag | undefined = undefined;
   /** Where it ends if it has no end tag, or -1. */
   #cut = -1;
@@ -61,6 +69,7 @@ class EndFinder {
     this.#bytes = bytes;
     this.#isFinal = isFinal;
     this.#damage = damage;
+    this.#ancestors = new Set(damage.ancestors.map((name) => encodeUtf8(name).reduce(hashed, NO_NAME)));
   }
 
   find(): Extent[] {
@@ -94,7 +103,7 @@ class EndFinder {
 
   #startTag(start: number): number {
     const name = this.#nameAt(start + 1);
-    if (name === '') return start + 1;
+    if (name === NO_NAME) return start + 1;
     if (name === this.#name && this.#latest !== undefined) {
       this.#latest.cut = this.#beforeSpace(start);
       if (this.#cut < 0) this.#cut = this.#latest.cut;
@@ -113,13 +122,13 @@ class EndFinder {
     let end = this.#tagEnd(start + 2);
     if (this.#bytes[end - 1] !== Ascii.Greater) end = this.#beforeSpace(end);
     if ((this.#counts.get(name) ?? 0) > 0) {
-      for (let last = ''; last !== name; ) {
+      for (let last = -1; last !== name; ) {
         last = (this.#open.pop() as OpenTag).name;
         this.#counts.set(last, (this.#counts.get(last) as number) - 1);
       }
       return end;
     }
-    const isOuter = this.#damage.ancestors.includes(name);
+    const isOuter = this.#ancestors.has(name);
     if (!isOuter && this.#open.length > 1) return end;
     // Of several stray end tags the last is the record's, unless its parent has ended.
     const isMovable = this.#isShut && !isOuter && this.#cut === this.#lastStray;
@@ -152,8 +161,9 @@ class EndFinder {
     if (less < 0) return at;
     if (!endsName(this.#byte(at + 1)) || this.#bytes[at - 1] === Ascii.Equals) return start;
     const value = decodeUtf8(this.#bytes, start, at);
-    const next = value.lastIndexOf(`<${this.#name}`);
-    const spansRecords = next >= 0 && [`</${this.#name}`, '/>'].some((mark) => value.slice(0, next).includes(mark));
+    const name = decodeUtf8(this.#bytes, 1, this.#bytes.subarray(1).findIndex(endsName) + 1);
+    const next = value.lastIndexOf(`<${name}`);
+    const spansRecords = next >= 0 && [`</${name}`, '/>'].some((mark) => value.slice(0, next).includes(mark));
     return spansRecords ? start : at;
   }
 
@@ -180,10 +190,10 @@ class EndFinder {
     return at;
   }
 
-  #nameAt(start: number): string {
-    let end = start;
-    while (!endsName(this.#byte(end))) end++;
-    return decodeUtf8(this.#bytes, start, end);
+  #nameAt(start: number): number {
+    let name = NO_NAME;
+    for (let at = start; !endsName(this.#byte(at)); at++) name = hashed(name, this.#bytes[at]);
+    return name;
   }
 
   #sees(at: number, text: string): boolean {

@@ -37,7 +37,7 @@ export class Survey {
   /** The broken records, or `undefined` until more has come. It throws the error if the record has no end. */
   advance(hasEnded: boolean, maxLength: number): Breakage[] | undefined {
     const ruler = this.#ruler;
-    for (; ; this.#reach *= 2) {
+    for (; ; this.#reach *= 4) {
       const bytes = ruler.ahead(this.#reach);
       const isAll = bytes.length < this.#reach;
       const isFinal = isAll && hasEnded;
