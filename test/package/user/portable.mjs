@@ -21,7 +21,7 @@ export async function findings(bytes) {
     shaped,
     compact: fromBinary(cached.compact().toBinary()).evaluate('//order/*[1]/parent::*/@id'),
     changed: parse(changed).evaluate('string(//order/@id)'),
-    object: fromObject(cached.toObject()).values('//order/@id'),
+    object: fromObject(cached.toObject({ prefixes: false })).values('//order/@id'),
     message: message.buffer.values('//order/@id'),
     dropIn: new XMLParser().parse('<a><b>7</b></a>'),
     cached: openEnvelope(cached).payload.values('order/@id'),
