@@ -1,7 +1,7 @@
 import { rangeOf, type StreamBuffer } from '../buffer/stream-buffer.js';
 import { type OptionNames, warnOfUnknownOptions } from '../model/options.js';
 import { Extent } from '../store/store.js';
-import { type Entry, stalenessOf } from './entry.js';
+import { type Entry, type Note, stalenessOf } from './entry.js';
 import { Memory } from './memory.js';
 import type { CacheStore, Report, StoreCall } from './store.js';
 import {
@@ -219,13 +219,13 @@ export class BufferCache {
   }
 
   /** @internal The note that is kept with this buffer under this key. */
-  noteOf(key: string, buffer: StreamBuffer): string | undefined {
+  noteOf(key: string, buffer: StreamBuffer): Note | undefined {
     const slot = this.#tiers.memory.get(key);
     return slot?.buffer === buffer ? slot.note : undefined;
   }
 
   /** @internal Keeps a note with an entry, within the budget. It does not go to the store. */
-  annotate(key: string, buffer: StreamBuffer, note: string): void {
+  annotate(key: string, buffer: StreamBuffer, note: Note): void {
     this.#tiers.annotate(key, buffer, note);
   }
 

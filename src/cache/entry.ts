@@ -15,3 +15,9 @@ export interface Entry {
 export function stalenessOf({ staleAt }: Entry): number {
   return performance.now() - staleAt;
 }
+
+/** Something that a reader worked out from an entry's buffer, and that goes when the entry goes. */
+export interface Note {
+  /** The memory that it keeps alive. */
+  readonly size: number;
+}

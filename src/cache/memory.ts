@@ -1,7 +1,7 @@
 import { rangeOf, type StreamBuffer } from '../buffer/stream-buffer.js';
 import { ownString, sizeOfString } from '../model/chars.js';
 import { ownBytesOf, SharedNames } from '../store/footprint.js';
-import type { Entry } from './entry.js';
+import type { Entry, Note } from './entry.js';
 
 // What V8 on a 64-bit machine spends on the cache's own objects. A map or set that keeps changing has up to four
 // places for each member.
@@ -17,8 +17,7 @@ export interface Slot extends Entry {
   readonly key: string;
   /** The epoch of the store's channel in which it was known to be current. */
   readonly epoch: number;
-  /** Something that a reader worked out from the buffer, and that goes when the entry goes. */
-  readonly note: string | undefined;
+  readonly note: Note | undefined;
   /** The bytes that it shares with no other entry. */
   size: number;
   older: Slot | undefined;
@@ -66,10 +65,10 @@ export class Memory {
   }
 
   /** An entry that is over the budget is not kept and evicts nothing, but the one that it replaces goes. */
-  set(key: string, { buffer, staleAt, ttl, grace, tags }: Entry, epoch: number, note?: string): boolean {
+  set(key: string, { buffer, staleAt, ttl, grace, tags }: Entry, epoch: number, note?: Note): boolean {
     this.delete(key);
     const range = rangeOf(buffer);
-    let size = SLOT_OVERHEAD + Math.ceil(MARGIN * ownBytesOf(range)) + sizeOfString(key) + sizeOfString(note);
+    let size = SLOT_OVERHEAD + Math.ceil(MARGIN * (ownBytesOf(range) + (note?.size ?? 0))) + sizeOfString(key);
     if (tags.length > 0) size += TAG_LIST_OVERHEAD;
     for (const tag of tags) size += TAG_USE_OVERHEAD + sizeOfString(tag);
     if (!this.#fitsAlone(buffer, size, tags)) return false;

@@ -1,5 +1,5 @@
 import type { StreamBuffer } from '../buffer/stream-buffer.js';
-import { type Entry, stalenessOf } from './entry.js';
+import { type Entry, type Note, stalenessOf } from './entry.js';
 import { Load, within } from './load.js';
 import type { Memory, Slot } from './memory.js';
 import type { Change, Report } from './store.js';
@@ -125,7 +125,7 @@ export class Tiers {
   }
 
   /** Keeps a note with an entry, if that is still in memory and the two fit. */
-  annotate(key: string, buffer: StreamBuffer, note: string): void {
+  annotate(key: string, buffer: StreamBuffer, note: Note): void {
     const slot = this.memory.get(key);
     if (slot?.buffer === buffer && !this.memory.set(key, slot, slot.epoch, note))
       this.memory.set(key, slot, slot.epoch);

@@ -1,3 +1,4 @@
+import { WSDL_PATH } from '../http/service.js';
 import { inCappedHeap } from '../support/heap.js';
 
 test('a full cache holds 0.6 to 1.0 of maxBytes by the measured heap, whatever its entries are like', () => {
@@ -30,4 +31,30 @@ test('a full cache holds 0.6 to 1.0 of maxBytes by the measured heap, whatever i
   };
   const shares = Object.entries(inCappedHeap(job));
   expect(shares.filter(([, share]) => !(share >= 0.6 && share <= 1))).toEqual([]);
+});
+
+test('under wrap, decoded results count within the budget', () => {
+  const job = async ({ load, retained }, wsdl) => {
+    const require = load('node:module').createRequire(wsdl);
+    const maxBytes = 2e6;
+    const lot = (i) =>
+      `<lot><place>Hall 1, shelf ${i}</place><price>${i}.5</price><received>2024-02-29T10:00:00Z</received></lot>`;
+    const httpClient = {
+      request(_, xml, callback) {
+        const lots = Array.from({ length: 40 }, (_, i) => lot(i)).join('');
+        const body = xml.replace(/<GetStock.*GetStock>/, `<GetStockResponse>${lots}</GetStockResponse>`);
+        callback(null, { status: 200, statusText: 'OK', headers: {} }, body);
+      },
+    };
+    const client = await require('soap').createClientAsync(wsdl, { httpClient });
+    const cache = new (load('cache').BufferCache)({ maxBytes });
+    require('xml-stream-buffer/http')
+      .soapCache({ cache, operations: ['GetStock'] })
+      .wrap(client);
+    for (let sku = 0; sku <= 1.2 * cache.size; sku++) await client.GetStockAsync({ sku });
+    return -(await retained(() => cache.clear())).bytes / maxBytes;
+  };
+  const share = inCappedHeap(job, { input: WSDL_PATH });
+  expect(share).toBeGreaterThan(0.6);
+  expect(share).toBeLessThanOrEqual(1);
 });

@@ -2,10 +2,10 @@
 // hit copies it and parses nothing.
 
 import type { BufferCache } from '../../cache/buffer-cache.js';
-import { ownString } from '../../model/chars.js';
+import { sizeOfString } from '../../model/chars.js';
 import type { Cached } from '../caching/exchange.js';
 import { describe, identityOf } from '../caching/identity.js';
-import { restore, snapshot } from './snapshot.js';
+import { restore, type Snapshot, snapshot } from './snapshot.js';
 
 /** The options that `xmlToObject` reads. */
 const DECODING_OPTIONS = ['attributesKey', 'valueKey', 'preserveWhitespace', 'handleNilAsNull', 'customDeserializer'];
@@ -13,6 +13,11 @@ const DECODING_OPTIONS = ['attributesKey', 'valueKey', 'preserveWhitespace', 'ha
 export interface Wsdl {
   readonly options?: Readonly<Record<string, unknown>>;
   xmlToObject(xml: unknown, ...rest: unknown[]): unknown;
+}
+
+interface Decoded extends Snapshot {
+  /** Tells the WSDL and the options that it was decoded with from any others. */
+  readonly decoder: string;
 }
 
 /** Changes the id in a decoded `RelatesTo`, which is a string or, if it has attributes, holds one. */
@@ -28,14 +33,15 @@ function relate(envelope: unknown, wsdl: Wsdl, from: string, to: string): boolea
 
 function decode(wsdl: Wsdl, parse: () => unknown, cache: BufferCache, { key, entry, relatesTo }: Cached): unknown {
   const decoder = JSON.stringify([identityOf(wsdl), describe(DECODING_OPTIONS.map((name) => wsdl.options?.[name]))]);
-  const note = cache.noteOf(key, entry);
-  if (note?.startsWith(decoder)) {
-    const { envelope, id } = restore(note.slice(decoder.length)) as { envelope: unknown; id: string | undefined };
+  const note = cache.noteOf(key, entry) as Decoded | undefined;
+  if (note?.decoder === decoder) {
+    const { envelope, id } = restore(note) as { envelope: unknown; id: string | undefined };
     return id === relatesTo || relate(envelope, wsdl, id as string, relatesTo as string) ? envelope : parse();
   }
   const envelope = parse();
-  const text = snapshot({ envelope, id: relatesTo });
-  if (text !== undefined) cache.annotate(key, entry, ownString(decoder + text));
+  const taken = snapshot({ envelope, id: relatesTo });
+  const decoded = taken && { tape: taken.tape, size: taken.size + sizeOfString(decoder), decoder };
+  if (decoded !== undefined) cache.annotate(key, entry, decoded);
   return envelope;
 }
 

@@ -1,83 +1,95 @@
+import { ownString, sizeOfString } from '../../model/chars.js';
 import { isPlain } from '../caching/identity.js';
 
-type Path = readonly string[];
-/** What JSON cannot hold, and where it goes. `same` is an object that also stands at another path. */
-type Patch =
-  | readonly [at: Path, kind: 'date' | 'number' | 'bigint' | 'undefined', text: string]
-  | readonly [at: Path, kind: 'same', from: Path];
+const MAX_DEPTH = 500;
+// What V8 on a 64-bit machine spends.
+const SLOT_BYTES = 8;
+const NUMBER_BYTES = 16;
+const MARKER_BYTES = 96;
+
 type Holder = Record<string, unknown>;
 
-const MAX_DEPTH = 500;
-
-/** Where an object first stands. */
-interface Place {
-  readonly parent: Place | undefined;
-  readonly key: string;
+/** Says what the next items of a tape make: a record with these keys; or one of the kinds below, from one number. */
+interface Marker {
+  readonly keys?: readonly string[];
 }
 
-function pathOf(place: Place | undefined): string[] {
-  return place === undefined ? [] : [...pathOf(place.parent), place.key];
+/** Before a length, a time, and the number of an object that has come before. */
+const LIST: Marker = {};
+const DATE: Marker = {};
+const SAME: Marker = {};
+
+/** A value, flattened. Each item is a primitive that stands for itself, or a marker. */
+export interface Snapshot {
+  readonly tape: readonly unknown[];
+  /** The memory that it keeps alive. */
+  readonly size: number;
+}
+
+function sizeOf(item: unknown): number {
+  if (typeof item === 'string') return sizeOfString(item);
+  if (typeof item === 'bigint') return NUMBER_BYTES + item.toString(16).length;
+  return typeof item === 'number' && !Object.is(item, item | 0) ? NUMBER_BYTES : 0;
 }
 
 /**
- * A value as text, from which `restore` makes any number of equal values that share nothing. Text is the quickest form
- * to copy from, and its size is known. Gives `undefined` for a value with anything but data and dates.
+ * A form of a value from which `restore` makes any number of equal ones that share nothing, several times as fast as
+ * `JSON.parse` or `structuredClone` would. Gives `undefined` for a value with anything but data and dates.
  */
-export function snapshot(root: unknown): string | undefined {
-  const patches: Patch[] = [];
-  const places = new Map<object, Place>();
-  let isData = true;
-  const toJson = (value: unknown, parent: Place | undefined, key: string, depth: number): unknown => {
-    if (typeof value === 'string' || typeof value === 'boolean' || value === null) return value;
-    if (Number.isFinite(value) && !Object.is(value, -0)) return value;
-    const place = { parent, key };
-    const kind = typeof value;
-    if (kind === 'number' || kind === 'bigint' || kind === 'undefined') {
-      patches.push([pathOf(place), kind, Object.is(value, -0) ? '-0' : String(value)]);
-      return null;
-    }
-    const object = value as Holder;
-    if (places.has(object)) {
-      patches.push([pathOf(place), 'same', pathOf(places.get(object))]);
-      return null;
-    }
-    places.set(object, place);
-    if (
-      object.constructor?.name === 'Date' &&
-      Object.keys(object).length === 0 &&
-      typeof object.getTime === 'function'
-    ) {
-      patches.push([pathOf(place), 'date', String(object.getTime())]);
-      return null;
-    }
-    const keys = Object.keys(object);
-    const isList = Array.isArray(object) && keys.length === object.length;
-    const isRecord =
-      kind === 'object' && Object.getPrototypeOf(object) !== null && isPlain(object) && !keys.includes('__proto__');
-    isData &&= (isList || isRecord) && depth < MAX_DEPTH;
-    if (!isData) return null;
-    const copy = (isList ? [] : {}) as Holder;
-    for (const name of keys) copy[name] = toJson(object[name], place, name, depth + 1);
-    return copy;
+export function snapshot(root: unknown): Snapshot | undefined {
+  const tape: unknown[] = [];
+  const numbers = new Map<object, number>();
+  const records = new Map<string, Marker>();
+  let size = MARKER_BYTES;
+  const put = (...items: unknown[]): true => {
+    for (const item of items) size += SLOT_BYTES + sizeOf(item);
+    tape.push(...items);
+    return true;
   };
-  const json = toJson(root, undefined, 'value', 0);
-  return isData ? JSON.stringify({ value: json, patches }) : undefined;
+  const markerOf = (keys: string[]): Marker => {
+    const name = JSON.stringify(keys);
+    if (!records.has(name)) {
+      records.set(name, { keys });
+      size += keys.reduce((sum, key) => sum + SLOT_BYTES + sizeOfString(key), MARKER_BYTES);
+    }
+    return records.get(name) as Marker;
+  };
+  const add = (value: unknown, depth: number): boolean => {
+    if (typeof value === 'function' || typeof value === 'symbol' || depth > MAX_DEPTH) return false;
+    if (typeof value !== 'object' || value === null) return put(typeof value === 'string' ? ownString(value) : value);
+    if (numbers.has(value)) return put(SAME, numbers.get(value));
+    numbers.set(value, numbers.size);
+    const keys = Object.keys(value);
+    const kind = Object.getPrototypeOf(value)?.constructor?.name;
+    if (kind === 'Date' && keys.length === 0) return put(DATE, (value as Date).getTime());
+    if (kind === 'Array' && keys.length === (value as unknown[]).length) put(LIST, keys.length);
+    else if (kind === 'Object' && isPlain(value) && !keys.includes('__proto__')) put(markerOf(keys));
+    else return false;
+    return keys.every((key) => add((value as Holder)[key], depth + 1));
+  };
+  // An array that was pushed to has room to spare, and its copy has none.
+  return add(root, 0) ? { tape: tape.slice(), size } : undefined;
 }
 
-export function restore(text: string): unknown {
-  const top: Holder = JSON.parse(text);
-  const follow = (path: Path, length: number): Holder => {
-    let holder = top;
-    for (let i = 0; i < length; i++) holder = holder[path[i]] as Holder;
-    return holder;
+export function restore({ tape }: Snapshot): unknown {
+  const objects: object[] = [];
+  let at = 0;
+  const next = (): unknown => {
+    const item = tape[at++];
+    if (typeof item !== 'object' || item === null) return item;
+    const { keys } = item as Marker;
+    if (keys !== undefined) {
+      const record: Holder = {};
+      objects.push(record);
+      for (let i = 0; i < keys.length; i++) record[keys[i]] = next();
+      return record;
+    }
+    const number = tape[at++] as number;
+    if (item === SAME) return objects[number];
+    const object = item === DATE ? new Date(number) : ([] as unknown[]);
+    objects.push(object);
+    if (Array.isArray(object)) for (let i = 0; i < number; i++) object.push(next());
+    return object;
   };
-  for (const [at, kind, detail] of top.patches as Patch[]) {
-    let value: unknown;
-    if (kind === 'same') value = follow(detail, detail.length);
-    else if (kind === 'date') value = new Date(Number(detail));
-    else if (kind === 'number') value = Number(detail);
-    else if (kind === 'bigint') value = BigInt(detail);
-    follow(at, at.length - 1)[at[at.length - 1]] = value;
-  }
-  return top.value;
+  return next();
 }
