@@ -179,6 +179,9 @@ describe('readMessage', () => {
       ['Content-ID: p', 'x'.repeat(1000)],
     );
     await expect(read(repeated, RELATED, { maxBytes: 10_000 })).rejects.toMatchObject({ code: 'limit-exceeded' });
+    await expect(read(new ReadableStream(), { 'content-length': '1000000000' })).rejects.toMatchObject({
+      code: 'limit-exceeded',
+    });
     function* endless() {
       for (;;) yield ALL_BYTES;
     }

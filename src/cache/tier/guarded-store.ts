@@ -95,17 +95,19 @@ export class GuardedStore {
     });
   }
 
-  /** Sets or deletes a key, and never rejects. Until the store confirms that, the key is not readable. */
-  async replace(key: string, wanted: Wanted): Promise<void> {
+  /** Sets or deletes a key, and gives whether the store confirmed that. Until it does, the key is not readable. */
+  async replace(key: string, wanted: Wanted): Promise<boolean> {
     const state = this.#stateOf(key);
     state.wanted = wanted;
     state.isStale = true;
     try {
       await this.#deadlineOf(key).limit(this.#send(key, state));
+      return true;
     } catch (error) {
       // Keeping the value for a store that may never answer would break the budget. Deleting is as safe.
       if (state.wanted === wanted) state.wanted = undefined;
       this.#report(error, { operation: wanted === undefined ? 'delete' : 'set', key });
+      return false;
     }
   }
 

@@ -2,6 +2,7 @@ import type { StreamBuffer } from '../../buffer/stream-buffer.js';
 import { type Entry, stalenessOf } from '../entry.js';
 import { randomDigits } from '../random.js';
 import type { CacheStore, Change, Channel, Listener, Report } from '../store.js';
+import { Deadline } from './deadline.js';
 import { GuardedStore, type Value } from './guarded-store.js';
 import { LOAD_ALLOWANCE, Stamps } from './stamps.js';
 import { decodeEntry, encodeEntry, headOf, Kind, newToken, type StoredTerms } from './values.js';
@@ -41,6 +42,7 @@ export class SecondTier {
   readonly #channel: Channel | undefined;
   readonly #publish: ((message: string) => Promise<void>) | undefined;
   readonly #ttl: number;
+  readonly #timeout: number;
   readonly #prepare: Settings['prepare'];
   readonly #report: Report;
   /** Tells this cache's own messages from those of others. */
@@ -53,6 +55,7 @@ export class SecondTier {
     this.#channel = store.server?.channel;
     this.#publish = store.server?.publish;
     this.#ttl = ttl;
+    this.#timeout = timeout;
     this.#prepare = prepare;
     this.#report = report;
   }
@@ -132,14 +135,16 @@ export class SecondTier {
     const stamps = entry?.tags.length ? this.#stamps.take(entry.tags) : undefined;
     const value = (set: Entry): Value | Promise<Value | undefined> =>
       stamps === undefined ? this.#valueOf(set, []) : stamps.then((taken) => taken && this.#valueOf(set, taken));
-    await this.#store.replace(key, entry && (() => value(entry)));
-    await this.#announce({ kind: 'key', name: key });
+    await this.#announceAfter(this.#store.replace(key, entry && (() => value(entry))), { kind: 'key', name: key });
   }
 
   /** The keys that are known to have the tag are deleted too. That frees their room, and some may be stored untagged. */
   async invalidate(tag: string, keys: readonly string[]): Promise<void> {
-    await Promise.all([this.#stamps.invalidate(tag), this.#deleteAll(keys)]);
-    await this.#announce({ kind: 'tag', name: tag });
+    const [stamp, deletes] = [this.#stamps.invalidate(tag), this.#deleteAll(keys)];
+    await this.#announceAfter(
+      deletes.then(() => stamp),
+      { kind: 'tag', name: tag },
+    );
   }
 
   async clear(keys: readonly string[]): Promise<void> {
@@ -153,7 +158,9 @@ export class SecondTier {
 
   async #deleteAll(keys: readonly string[]): Promise<void> {
     for (let at = 0; at < keys.length; at += BATCH) {
-      await Promise.all(keys.slice(at, at + BATCH).map((key) => this.#store.replace(key, undefined)));
+      const results = await Promise.all(keys.slice(at, at + BATCH).map((key) => this.#store.replace(key, undefined)));
+      // Each further batch would wait for a dead store again.
+      if (!results.includes(true)) return;
     }
   }
 
@@ -175,12 +182,19 @@ export class SecondTier {
     return { bytes, ttl: ttl + grace };
   }
 
+  /** Others must not hear of a change before they can read it. A caller does not wait twice for a store that is down. */
+  async #announceAfter(write: Promise<boolean>, change: Change): Promise<void> {
+    const isConfirmed = await write;
+    const announced = this.#announce(change);
+    if (isConfirmed) await announced;
+  }
+
   async #announce({ kind, name }: Change): Promise<void> {
     const publish = this.#publish;
     if (publish === undefined) return;
     const key = kind === 'key' ? name : '';
     try {
-      await this.#store.call(key, () => publish(`${this.#id} ${kind} ${name}`));
+      await new Deadline(this.#timeout).limit(publish(`${this.#id} ${kind} ${name}`));
     } catch (error) {
       // With no subscriber of its own, a cache cannot know that anyone listens.
       if (this.#channel !== undefined) this.#report(error, { operation: 'set', key });

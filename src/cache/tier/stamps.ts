@@ -43,14 +43,14 @@ export class Stamps {
   /** Makes the stamps outlive an entry. In a plain store they do not expire. */
   prolong(stamps: StampList, ttl: number): void {
     const { server } = this.#store;
-    if (server === undefined || ttl === 0) return;
+    if (server === undefined) return;
     for (const [tag] of stamps) {
       const key = keyOf(tag);
       this.#store.call(key, () => server.prolong(key, ttl)).catch((error) => this.#fail(error, key));
     }
   }
 
-  invalidate(tag: string): Promise<void> {
+  invalidate(tag: string): Promise<boolean> {
     this.#taking.delete(tag);
     return this.#store.replace(keyOf(tag), undefined);
   }

@@ -12,8 +12,13 @@ const MAX_CODINGS = 3;
 /** How XML or a MIME body begins: in UTF-8 or the like, with or without a byte order mark, or in UTF-16. */
 const PLAIN_START = /^(\uFEFF?\s*(<|--|$)|\uFFFD\uFFFD\0?<|\0<)/;
 
-/** All of a body. It is text if it came as text. */
-export async function collect(source: XmlSource, maxBytes: number, signal?: AbortSignal): Promise<Uint8Array | string> {
+/** All of a body, whose `Content-Length` is `stated` or `NaN`. It is text if it came as text. */
+export async function collect(
+  source: XmlSource,
+  stated: number,
+  maxBytes: number,
+  signal?: AbortSignal,
+): Promise<Uint8Array | string> {
   const reader = new SourceReader(source, signal);
   const bytes: Uint8Array[] = [];
   let text = '';
@@ -25,6 +30,7 @@ export async function collect(source: XmlSource, maxBytes: number, signal?: Abor
       throw invalidMessage(`The body was cut off after ${length} bytes: ${error?.message}`, error);
     });
   try {
+    if (stated > maxBytes) throw tooLarge('The body', maxBytes);
     for (let chunk = await read(); chunk !== undefined; chunk = await read()) {
       length += chunk.length;
       if (length > maxBytes) throw tooLarge('The body', maxBytes);
@@ -35,6 +41,8 @@ export async function collect(source: XmlSource, maxBytes: number, signal?: Abor
   } finally {
     await reader.close();
   }
+  // Any other cut shows in the XML or the parts. The lengths may well differ, if a client has decoded the body.
+  if (length === 0 && stated > 0) throw invalidMessage(`The body is cut off before the first of its ${stated} bytes`);
   if (text !== '' && bytes.length > 0) throw new TypeError('A body must give only strings or only bytes, not both');
   return text || (bytes.length === 1 ? bytes[0] : concatBytes(bytes));
 }

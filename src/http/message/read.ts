@@ -136,12 +136,7 @@ export async function readMessage(message: HttpMessage, options?: ReadMessageOpt
   const maxBytes = atLeast(1, 'maxBytes', options?.maxBytes ?? DEFAULT_MAX_BYTES);
   const maxParts = atLeast(1, 'maxParts', options?.maxParts ?? DEFAULT_MAX_PARTS);
   const headers = headerMapOf((message.headers ?? undefined) as HeadersLike | undefined);
-  const sent = await collect(sourceOf(message), maxBytes, options?.signal);
-  // Once a body is text or has been decompressed, its length proves nothing.
-  const isAsSent = (typeof sent !== 'string' || sent === '') && !headers.has('content-encoding');
-  const stated = Number(headers.get('content-length'));
-  if (isAsSent && sent.length < stated)
-    throw invalidMessage(`The body is cut off after ${sent.length} of ${stated} bytes`);
+  const sent = await collect(sourceOf(message), Number(headers.get('content-length')), maxBytes, options?.signal);
   const body = typeof sent === 'string' ? sent : await decodeContent(sent, headers, maxBytes);
   const { buffer, attachments } = unpack(body, headers, { ...options, maxBytes, maxParts });
   return { buffer, attachments };
