@@ -35,7 +35,7 @@ export const cold = {
   },
 };
 
-const WARM_UP_PEERS = ['saxes', 'saxen', 'txml'];
+const WARM_UP_PEERS = ['saxes', 'txml'];
 const WARM_UP_STEP = 1000;
 
 export const warmUp = {
