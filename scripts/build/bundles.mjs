@@ -57,6 +57,10 @@ const inlined = {
   name: 'inlined',
   resolveId: (id) => (id === 'character-entities' ? id : null),
   load: (id) => (id === 'character-entities' ? readFileSync(fileURLToPath(import.meta.resolve(id)), 'utf8') : null),
+  banner({ moduleIds }) {
+    if (!moduleIds.includes('character-entities')) return '';
+    return `/*! character-entities\n${readFileSync(new URL('license', import.meta.resolve('character-entities')), 'utf8')}*/`;
+  },
 };
 
 const LOOP_COPIES = 16;

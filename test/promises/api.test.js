@@ -10,18 +10,29 @@ function entriesOf(report) {
   let owner = '';
   for (const line of report.match(/^```ts$(.*)^```$/ms)[1].split('\n')) {
     owner =
-      line.match(/^(?:export )?(?:abstract )?(?:class|interface|type|function|const|namespace) (\w+)/)?.[1] ?? owner;
+      line.match(/^(?:export |declare )?(?:abstract )?(?:class|interface|type|function|const|namespace) (\w+)/)?.[1] ??
+      owner;
     const text = line.trim().replace(/,$/, '');
     if (/\w/.test(text) && !text.startsWith('//')) entries.push(`${owner}: ${text}`);
   }
   return entries;
 }
 
+/** The members that interfaces take from a base with one type parameter, or none. */
+function inheritedIn(entries) {
+  return entries.flatMap((entry) => {
+    const [, owner, base, argument] = entry.match(/interface (\w+) extends (\w+)(?:<(\w+)>)? \{$/) ?? [];
+    const members = entries.filter((each) => each.startsWith(`${base}: `));
+    const parameter = new RegExp(`\\b${members[0]?.match(/<(\w+)> \{$/)?.[1]}\\b`, 'g');
+    return members.map((member) => member.replace(base, owner).replace(parameter, argument ?? '$&'));
+  });
+}
+
 const built = run(ROOT, process.execPath, 'scripts/api-report.mjs');
 
 // widened.json maps a released line to the line that now takes all that it took, such as a union with a new member.
 test('the API only grows: every declaration of release 0.1.0 is still there', () => {
-  const present = new Set(entriesOf(built));
+  const present = new Set([...entriesOf(built), ...inheritedIn(entriesOf(built))]);
   const released = entriesOf(readFileSync(join(ROOT, 'fixtures/api/0.1.0.md'), 'utf8'));
   expect(released.length).toBeGreaterThan(500);
   expect(released.filter((entry) => !present.has(entry) && !present.has(WIDENED[entry]))).toEqual([]);

@@ -18,7 +18,7 @@ export interface NumberParseOptions {
 }
 
 /** The options that shape the result. `Path` is the type of a `jPath`, which is always a string. */
-export interface ShapeOptions<Path> {
+export interface ResultOptions<Path> {
   /** `true` by default. A list or a function leaves out only some attributes. */
   ignoreAttributes?: boolean | readonly (string | RegExp)[] | ((name: string, jPath: Path) => boolean);
   /** `'@_'` by default. */
@@ -63,7 +63,7 @@ export interface ShapeOptions<Path> {
 }
 
 /** The options of fast-xml-parser's `XMLParser` that are supported. Each has the same meaning and the same default. */
-export interface FastXmlParserOptions extends ShapeOptions<string> {}
+export interface FastXmlParserOptions extends ResultOptions<string> {}
 
 export interface FxpSettings extends FastXmlParserOptions {
   attributeNamePrefix: string;
@@ -162,7 +162,7 @@ export interface ProcessEntitiesOptions {
 }
 
 /** The options of `XMLParser`. Keys that it does not know are ignored, as in fast-xml-parser. */
-export interface X2jOptions extends ShapeOptions<AnyPath> {
+export interface X2jOptions extends ResultOptions<AnyPath> {
   ignoreAttributes?: boolean | (string | RegExp)[] | ((name: string, jPath: AnyPath) => boolean);
   /** `false` leaves every reference as it is written. */
   processEntities?: boolean | ProcessEntitiesOptions;
