@@ -3,6 +3,8 @@ module.exports = {
   roots: ['<rootDir>/test', '<rootDir>/src'],
   testMatch: ['<rootDir>/test/**/*.test.js'],
   testTimeout: 60_000,
+  // By default one core stays idle, which is half of a small machine.
+  maxWorkers: '100%',
   // Reading a global inside jest's sandbox is very slow. These become local variables of each module.
   sandboxInjectedGlobals: [
     ...['Array', 'Error', 'JSON', 'Map', 'Math', 'Number', 'Object', 'Set', 'String', 'Symbol'],

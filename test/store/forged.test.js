@@ -78,7 +78,7 @@ describe('fuzzing', () => {
     return bytes;
   }
 
-  const seeds = [...['document', 'mark', 'forest'].map(readGolden), inTinyBlocks()];
+  const seeds = [...['document', 'mark', 'forest'].map((name) => readGolden(name)), inTinyBlocks()];
 
   function skipAndFail(buffer) {
     const reader = buffer.reader();
