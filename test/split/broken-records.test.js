@@ -1,5 +1,5 @@
 import { split } from '../../src/index.js';
-import { chunksOf } from '../support/records.js';
+import { chunksOf, collect } from '../support/records.js';
 
 /** The ids of the good records, the text of the broken ones and the code of the error that ends it, in order. */
 async function trace(source, path, options) {
@@ -31,6 +31,10 @@ test.each([
   ['a CDATA section that is not closed', '<i id="2"><![CDATA[x</i>'],
   ['an instruction that is not closed', '<i id="2"><?x </i>'],
   ["its parent's end tag", '<i id="2">x</f>y</i>'],
+  ['its own end tag in its text', '<i id="2"><n>use </i> here</n></i>'],
+  ['a child that is not closed', '<i id="2">x<br></i>'],
+  ['a URL with no quotes', '<i href=http://a/>x</i>'],
+  ['an empty tag with no quotes', '<i id=2/>'],
   ['a fault in an entity', '<i id="2">&bad;</i>'],
   ['a record of its name after the fault', '<i id="2">& <i id="9">x</i></i>'],
   ['a declaration in it', '<i id="2"><?xml version="1.0"?><n/></i>'],
@@ -41,7 +45,7 @@ test.each([
 
 test.each([
   ['in a good record', '<f><i id="1"/><i id="2">x', [1, 'unexpected-end']],
-  ['in a broken record', '<f><i id="1"/><i id="2">a < b', [1, 'invalid-name']],
+  ['in a broken record', '<f><i id="1"/><i id="2">a < b', [1, 'unexpected-end']],
   ['after a broken record', '<f><i id="1">&</i>', ['<i id="1">&</i>', 'unexpected-end']],
   ['in CDATA that holds records', '<f><i id="1"><![CDATA[</i><i id="9"/>', ['unexpected-end']],
 ])('input that is cut off %s is still an error', (_, xml, expected) => expectTrace(xml, expected));
@@ -76,6 +80,11 @@ test('the error has its place in the whole input, after earlier broken records t
     [19, 31, 3, 11, expect.stringContaining('"<"')],
     [32, 35, 4, 4, expect.stringContaining('The record ends before the end tag of "i"')],
   ]);
+});
+
+test.each(['js', 'wasm'])('an error after broken records says where its element was opened (%s)', async (engine) => {
+  const records = split('<f>\n <g>\n<i>&</i>\n<i/><i>&</i>\n', '//i', { engine, onBrokenRecord() {} });
+  await expect(collect(records)).rejects.toThrow('"g", which was opened at line 2, column 2');
 });
 
 test('the pass waits for the handler, and ends with what that throws', async () => {

@@ -64,6 +64,8 @@ class EndFinder {
   /** Whether an end tag has been met that leaves no room for a nested record. */
   #isShut = false;
   #lastStray = -1;
+  /** Whether what ended the record may have been no more than text that looks like an end. */
+  #isEndDoubtful = false;
 
   constructor(bytes: Uint8Array, isFinal: boolean, damage: Damage) {
     this.#bytes = bytes;
@@ -88,8 +90,25 @@ class EndFinder {
       else if (byte === Ascii.Slash) at = this.#endTag(at);
       else if (this.#isShut && this.#nameAt(at + 1) === this.#name) return this.#cuts();
       else at = this.#startTag(at);
-      if (this.#open.length === 0) return [[0, at]];
+      if (this.#open.length === 0) return [[0, this.#isEndDoubtful ? this.#laterEnd(at) : at]];
     }
+  }
+
+  /** Past an end tag of the record's name that comes before any other record could begin, or else `end`. */
+  #laterEnd(end: number): number {
+    for (let at = end; at < end + LOOKAHEAD && this.#byte(at) >= 0; at++) {
+      if (this.#bytes[at] !== Ascii.Less) continue;
+      const byte = this.#byte(at + 1);
+      if (byte === Ascii.Bang || byte === Ascii.Question) {
+        at = this.#section(at) - 1;
+        continue;
+      }
+      const isEnd = byte === Ascii.Slash;
+      const name = this.#nameAt(at + (isEnd ? 2 : 1));
+      if (this.#ancestors.has(name)) break;
+      if (name === this.#name) return isEnd ? this.#tagEnd(at + 2) : end;
+    }
+    return end;
   }
 
   /** The record, and those after it that the parser took for its children and that have no end tag either. */
@@ -111,7 +130,12 @@ class EndFinder {
     const end = this.#tagEnd(start + 1);
     const tag = { name, start, cut: -1 };
     if (name === this.#name) this.#latest = tag;
-    if (this.#sees(end - 2, '/>')) return end;
+    if (this.#sees(end - 2, '/>')) {
+      // The slash may end a URL that has no quotes.
+      const last = this.#bytes[end - 3];
+      this.#isEndDoubtful = last !== Ascii.Quote && last !== Ascii.Apostrophe && !isSpace(last);
+      return end;
+    }
     this.#open.push(tag);
     this.#counts.set(name, (this.#counts.get(name) ?? 0) + 1);
     return end;
@@ -122,6 +146,7 @@ class EndFinder {
     let end = this.#tagEnd(start + 2);
     if (this.#bytes[end - 1] !== Ascii.Greater) end = this.#beforeSpace(end);
     if ((this.#counts.get(name) ?? 0) > 0) {
+      this.#isEndDoubtful = this.#open.at(-1)?.name !== name;
       for (let last = -1; last !== name; ) {
         last = (this.#open.pop() as OpenTag).name;
         this.#counts.set(last, (this.#counts.get(last) as number) - 1);

@@ -1,4 +1,4 @@
-import type { XmlError } from '../../model/error.js';
+import { XmlError } from '../../model/error.js';
 import type { Ruler } from '../places/ruler.js';
 import { type Damage, type Extent, endsWithEndTag, findBroken } from './record-end.js';
 
@@ -34,7 +34,7 @@ export class Survey {
     this.#reach = damage.faultAt + FIRST_REACH;
   }
 
-  /** The broken records, or `undefined` until more has come. It throws the error if the record has no end. */
+  /** The broken records, or `undefined` until more has come. It throws if the record has no end. */
   advance(hasEnded: boolean, maxLength: number): Breakage[] | undefined {
     const ruler = this.#ruler;
     for (; ; this.#reach *= 4) {
@@ -48,11 +48,18 @@ export class Survey {
       if (isWorthIt && (isFinal || !mustSeeEnd)) {
         this.#triedLength = bytes.length;
         const extents = findBroken(bytes, isFinal, this.#damage);
-        if (extents?.length === 0) throw this.#error;
+        if (extents?.length === 0) throw this.#truncation();
         if (extents !== undefined) return breakagesOf(extents, ruler, this.#index);
       }
       if (bytes.length > maxLength) throw this.#error;
       if (isAll) return undefined;
     }
+  }
+
+  /** The fault alone would have gone to the handler, so it is not why the pass ends. */
+  #truncation(): XmlError {
+    const error = this.#error;
+    if (error.code === 'unexpected-end') return error;
+    return new XmlError('unexpected-end', 'The input ends inside a record, which is also broken here', error);
   }
 }
