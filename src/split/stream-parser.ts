@@ -135,15 +135,16 @@ export class StreamParser extends Parser {
    * Reads a prolog and tags that stand for all that came before its first chunk. Given the parser that has read the
    * doctype, it takes that one's DTD instead, which ends the use of that one.
    */
-  prime(prolog: Prolog, tags: string, before: string, earlier: StreamParser | undefined): void {
+  prime(prolog: Prolog, tags: string, { before, isRoman }: Landmark, earlier: StreamParser | undefined): void {
     const { scanner, reporter, entities } = this.content;
     const head = encodeUtf8(prolog.declaration + (earlier === undefined ? prolog.doctype : '') + tags);
     if (earlier !== undefined) entities.dtd = earlier.#handOverDtd();
     this.#prolog = { encoding: prolog.encoding, declaration: prolog.declaration, doctype: prolog.doctype };
-    this.#start = { ...this.#start, before };
+    this.#start = { ...this.#start, before, isRoman };
     reporter.base = -head.length;
     this.byteLimit = Number.POSITIVE_INFINITY;
     this.read(head, false);
+    if (earlier !== undefined) this.#placeOpenElements(earlier);
     if (scanner.pos === scanner.end) {
       // An excerpt shows what really stood there.
       const bytes = encodeUtf8(`\n${before}`);
@@ -154,7 +155,7 @@ export class StreamParser extends Parser {
     // With locations, the kernel has counted the tags.
     this.#rewind();
     scanner.encoding = prolog.encoding;
-    this.decoder.adopt(prolog.encoding);
+    this.decoder.adopt(prolog.encoding, isRoman);
   }
 
   protected override outerToken(): boolean {
@@ -183,6 +184,16 @@ export class StreamParser extends Parser {
   #rewind(): void {
     const { line, column } = this.#start;
     Object.assign(this.content.reporter.position, { offset: 0, chars: 0, astral: 0, lines: line - 1, column });
+  }
+
+  /** The tags that primed it stand for elements that the earlier parser has open, and errors say where those began. */
+  #placeOpenElements({ content }: StreamParser): void {
+    let real = content.open;
+    content.reporter.locateElements(real);
+    for (let primed = this.content.open; primed !== undefined; primed = primed.parent) {
+      while (real !== undefined && real.depth > primed.depth) real = real.parent;
+      if (real !== undefined) [primed.line, primed.column] = [real.line, real.column];
+    }
   }
 
   /** Clears what this parser has noted in it. */

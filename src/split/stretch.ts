@@ -116,7 +116,7 @@ export class Stretch {
   resume(checkpoint: Checkpoint, earlier: StreamParser | undefined): void {
     const { parser } = this;
     parser.startAt(checkpoint, checkpoint.spending);
-    parser.prime(checkpoint, checkpoint.tags, checkpoint.before, earlier);
+    parser.prime(checkpoint, checkpoint.tags, checkpoint, earlier);
     parser.encoder.seal();
     this.#firstBlock = parser.encoder.block.serial;
   }

@@ -73,6 +73,18 @@ describe('ranges', () => {
     ]);
   });
 
+  test('keep the shift state of ISO-2022-JP, as the pass after a broken record does', async () => {
+    const input = latin1(`${declared('ISO-2022-JP')}<r>\x1B(J<a>\\</a><a>&</a><a>\\</a>\x1B(B<a>\\</a></r>`);
+    const options = { onBrokenRecord() {} };
+    const texts = async (...call) => (await collect(split(...call))).map(({ text }) => text);
+    const parts = [];
+    for await (const range of ranges(chunksOf(input, 1), '/r/a', { ...options, bytes: 1 })) {
+      parts.push(...(await texts(input.subarray(range.start, range.end), '/r/a', { ...options, range })));
+    }
+    expect(parts).toEqual(['¥', '¥', '\\']);
+    expect(await texts(input, '/r/a', options)).toEqual(parts);
+  });
+
   test('come before the error of an input that is cut off', async () => {
     const { items, error } = await collectUntilError(ranges(xml.subarray(0, 25), '/r/i'));
     expect([items.map(({ records }) => records), error.code]).toEqual([[2], 'unexpected-end']);

@@ -14,8 +14,11 @@ export interface Place {
 /** A place, and the text before it for the excerpts of errors. */
 export interface Landmark extends Place {
   readonly before: string;
+  /** Whether ISO-2022-JP is in its Roman set there. It is the only state of an encoding that lasts through markup. */
+  readonly isRoman?: boolean;
 }
 
+const ESCAPE = 0x1b;
 const MIN_READ = 1024;
 const MAX_READ = 1 << 16;
 
@@ -34,6 +37,9 @@ export class Ruler {
   #at: number;
   #end: number;
   #unread: number;
+  /** For ISO-2022-JP: the last escape sequence before the position, and the offset up to which one has been sought. */
+  #shift: string;
+  #sought: number;
 
   /** `start` is the place of index 0. */
   constructor(tape: Tape, start: Landmark, encoding: string, hasUnicodeLines: boolean, counter: Counter | undefined) {
@@ -41,7 +47,7 @@ export class Ruler {
     this.#counter = counter;
     this.#isUtf8 = encoding === 'UTF-8';
     this.#decoder.start = start.offset;
-    this.#decoder.adopt(encoding);
+    this.#decoder.adopt(encoding, start.isRoman);
     this.#position.lines = start.line - 1;
     this.#position.column = start.column;
     this.#position.hasUnicodeLines = hasUnicodeLines;
@@ -49,6 +55,8 @@ export class Ruler {
     this.#at = this.#bytes.length;
     this.#end = this.#at;
     this.#unread = start.offset;
+    this.#shift = start.isRoman ? '(J' : '(B';
+    this.#sought = start.offset;
   }
 
   offsetAt(index: number): number {
@@ -64,18 +72,29 @@ export class Ruler {
       position.advance(this.#bytes, this.#at, this.#at + length, this.#counter);
       this.#at += length;
     }
-    return { offset: this.#decoder.offsetOf(position), line: position.line, column: position.column };
+    const offset = this.#decoder.offsetOf(position);
+    if (this.#decoder.encoding === 'iso-2022-jp') this.#noteShift(offset);
+    return { offset, line: position.line, column: position.column };
   }
 
   landmarkAt(index: number): Landmark {
     const place = this.placeAt(index);
-    return { ...place, before: decodeUtf8(this.#bytes, Math.max(0, this.#at - EXCERPT_BYTES), this.#at) };
+    const before = decodeUtf8(this.#bytes, Math.max(0, this.#at - EXCERPT_BYTES), this.#at);
+    return { ...place, before, isRoman: this.#shift === '(J' };
   }
 
   /** The UTF-8 from the present place on: `length` bytes, or as many as have come. It is good until the next call. */
   ahead(length: number): Uint8Array {
     this.#cover(length);
     return this.#bytes.subarray(this.#at, Math.min(this.#end, this.#at + length));
+  }
+
+  #noteShift(offset: number): void {
+    if (offset <= this.#sought) return;
+    const passed = this.#tape.bytes(this.#sought, offset);
+    const at = passed.lastIndexOf(ESCAPE);
+    if (at >= 0) this.#shift = decodeUtf8(passed, at + 1, at + 3);
+    this.#sought = offset;
   }
 
   #cover(length: number): void {
