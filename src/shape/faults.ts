@@ -79,6 +79,7 @@ export function describeAbsence(tree: Tree, node: number, { expression }: Path):
     const alike = names.find(({ local }) => local.toLowerCase() === step.test.local?.toLowerCase());
     if (alike !== undefined)
       return `only ${describeName(alike)}${alike.uri === '' && step.test.uri ? ' in no namespace' : ''}`;
+    if (parent === 0 && !isChild) return 'none; the path starts above the root, so name the root first';
     const listed = names.slice(0, MAX_LISTED).map(({ qname }) => clip(qname));
     const what = isChild ? 'children' : 'attributes';
     const has =

@@ -104,7 +104,7 @@ function readQName(text: string, scope: NamespaceScope): QName | undefined {
 }
 
 export const STRING: ValueType = { expected: 'text', read: ownString };
-export const NUMBER: ValueType = { expected: 'a number, such as 1.5 or -2E3', read: readDouble };
+export const NUMBER: ValueType = { expected: 'a number (such as 1.5 or -2E3)', read: readDouble };
 export const BOOLEAN: ValueType = { expected: 'true, false, 1 or 0', read: readBoolean };
 export const BYTES: ValueType = { expected: 'base64', read: readBytes };
 export const QNAME: ValueType = { expected: 'a name whose prefix is declared', read: readQName };
@@ -119,7 +119,7 @@ export const BIGINT: ValueType = {
   read: (text) => (INTEGER_FORM.test(trimSpace(text)) ? BigInt(text) : undefined),
 };
 export const DATE: ValueType = {
-  expected: 'a date, such as 2024-12-31 or 2024-12-31T23:59:00Z',
+  expected: 'a date (such as 2024-12-31 or 2024-12-31T23:59:00Z)',
   read: readDate,
   explain: (text) => (DATE_FORM.test(trimSpace(text)) ? 'and there is no such day or time' : undefined),
 };

@@ -1,7 +1,7 @@
 import type { DecodeSettings } from '../buffer/decoder.js';
 import { compilePath, type Path } from '../path/compile.js';
 import { Reach } from '../path/reach.js';
-import { pathError } from '../path/syntax.js';
+import { pathError, Uses } from '../path/syntax.js';
 import type { Definition } from './definition.js';
 
 /** A function that makes a new shape at each level has no end, and soon shows nothing new. */
@@ -13,15 +13,15 @@ export class ShapePaths {
   readonly #settings: DecodeSettings;
   readonly #inStream: boolean;
   readonly #paths = new Map<string, Path>();
-  /** The highest level at which each part has been surveyed. */
-  readonly #levels = new Map<Definition, number>();
+  /** The highest level at which each part has been surveyed, outside any list and inside one. */
+  readonly #levels = [new Map<Definition, number>(), new Map<Definition, number>()];
   #lazyCount = 0;
 
   /** Throws at once for a wrong path, even one that no input would reach. */
   constructor(definition: Definition, { namespaces, variables, xmlns }: DecodeSettings, inStream: boolean) {
     this.#settings = { namespaces: { ...namespaces }, variables: { ...variables }, xmlns };
     this.#inStream = inStream;
-    this.#survey(definition, 0);
+    this.#survey(definition, 0, false);
   }
 
   get(text: string): Path {
@@ -43,22 +43,28 @@ export class ShapePaths {
     return true;
   }
 
-  #survey(definition: Definition, level: number): void {
-    if ((this.#levels.get(definition) ?? Infinity) <= level) return;
-    this.#levels.set(definition, level);
+  #survey(definition: Definition, level: number, isInList: boolean): void {
+    const levels = this.#levels[+isInList];
+    if ((levels.get(definition) ?? Infinity) <= level) return;
+    levels.set(definition, level);
     const { kind } = definition;
     if (kind === 'lazy') {
-      if (++this.#lazyCount <= MAX_SURVEYED_LAZY) this.#survey(definition.resolve(), level);
+      if (++this.#lazyCount <= MAX_SURVEYED_LAZY) this.#survey(definition.resolve(), level, isInList);
     } else if (kind === 'optional' || kind === 'checked') {
-      this.#survey(definition.inner, level);
+      this.#survey(definition.inner, level, isInList);
     } else if (kind === 'value') {
-      this.#follow(this.get(definition.path), level, true);
+      const path = this.get(definition.path);
+      if (this.#inStream && !isInList && path.expression.uses & Uses.Place) {
+        throw pathError(path.text, 0, 'a stream holds one record at a time, so a record has no position() or last()');
+      }
+      this.#follow(path, level, true);
     } else if (kind === 'subtree') {
       this.#follow(this.get(definition.path).ofElements(), level, true);
     } else {
       const { path } = definition;
       const below = path === undefined ? level : this.#follow(this.get(path).ofNodes(), level, false);
-      for (const inner of kind === 'list' ? [definition.inner] : definition.fields) this.#survey(inner, below);
+      if (kind === 'list') this.#survey(definition.inner, below, true);
+      else for (const field of definition.fields) this.#survey(field, below, isInList);
     }
   }
 

@@ -1,6 +1,6 @@
 import * as v from 'valibot';
 import { z } from 'zod';
-import { concat, parse, StreamBuffer, XmlError } from '../../src/index.js';
+import { concat, parse, StreamBuffer, split, XmlError } from '../../src/index.js';
 import * as x from '../../src/shape/index.js';
 
 const XSI = 'xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"';
@@ -228,4 +228,16 @@ describe.each([
 test('checked refuses a schema that needs to wait', () => {
   const schema = z.string().refine(async () => true);
   expect(() => parse('<r/>').decode(x.checked('r', schema))).toThrow(/asynchronous/);
+});
+
+test("a stream refuses a record's own position, and gives that of a list's item", async () => {
+  const first = async (shape) => (await split('<r><a><b>x</b><b>y</b></a></r>', '//a', { shape }).next()).value;
+  const place = x.integer('position()');
+  expect(await first({ places: x.list('b', place), last: 'b[last()]' })).toEqual({ places: [1, 2], last: 'y' });
+  for (const field of [place, 'last()'])
+    await expect(first({ places: x.list('b', place), field })).rejects.toThrow('a record has no position()');
+});
+
+test("an attribute that is sought on a document says that the root's name is missing from the path", () => {
+  expect(() => parse('<a id="1"/>').decode({ id: '@id' })).toThrow('name the root first');
 });
