@@ -21,6 +21,11 @@ describe('the text option', () => {
     expect(children.slice(0, 3).map((child) => child.children)).toEqual([['CO2 by Quercus\nx'], ['m2'], []]);
   });
 
+  test('takes variables, as arrays does', () => {
+    const options = { text: ['//t[@n = $n]'], arrays: ['//u[i = $n]'], variables: { n: 1 } };
+    expect(objectOf(xml, options).a).toMatchObject({ t: [{}, { '#text': 'm2' }, {}], u: [{ i: '1' }] });
+  });
+
   test('goes with arrays, prefixes and any XPath', () => {
     const options = {
       text: ['//t[last()]', '//p:u', '//t[position() < 3]'],

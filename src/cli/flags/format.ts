@@ -125,16 +125,16 @@ export function writeOptionsOf({ indent, declaration, inherited }: FormatFlags):
 }
 
 function jsonFormat(flags: FormatFlags): Format {
-  const { array = [], textOf = [], ns = {}, nsKeys, prefixes, nil, ordered, indent = '', xmlns } = flags;
+  const { array = [], textOf = [], ns = {}, nsKeys, prefixes, nil, ordered, indent = '' } = flags;
   const namespaces = nsKeys || prefixes === false ? ns : undefined;
   for (const [flag, paths] of Object.entries({ '--array': array, '--text-of': textOf })) {
     for (const text of paths) {
-      if (compilePath(text, ns, undefined, xmlns).ofElements().usesPrefixes && namespaces === undefined) {
+      if (pathOf(text, flags).ofElements().usesPrefixes && namespaces === undefined) {
         throw new Failure(Exit.BadUsage, `a prefix in ${flag} needs --ns-keys or --no-prefixes`);
       }
     }
   }
-  const options = { arrays: array, text: textOf, namespaces, prefixes, nil, ordered };
+  const options = { arrays: array, text: textOf, namespaces, variables: flags.var, prefixes, nil, ordered };
   return (buffer, output) => writeJson(buffer.toObject(options), indent, output.write);
 }
 

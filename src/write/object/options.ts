@@ -1,6 +1,7 @@
 import { type OptionNames, warnOfUnknownOptions } from '../../model/options.js';
 import { compilePath, type Path } from '../../path/compile.js';
 import { Matcher } from '../../path/matcher.js';
+import type { Variables } from '../../path/parser.js';
 import { Cursor, Event } from '../../store/format/cursor.js';
 import { type TreeVisitor, visitEvent } from '../../store/format/visit.js';
 import type { Range } from '../../store/store.js';
@@ -17,6 +18,8 @@ export interface ObjectOptions {
    * that is not listed gets the key `Q{uri}local`.
    */
   namespaces?: Readonly<Record<string, string>>;
+  /** The value of each `$name` in the paths. */
+  variables?: Variables;
   /** With `false`, keys are local names. Attributes of one element that share a local name keep their prefixes. */
   prefixes?: boolean;
   /** Makes an element with `xsi:nil="true"` into `null`. */
@@ -29,6 +32,7 @@ const OBJECT_OPTIONS: OptionNames<ObjectOptions> = {
   arrays: true,
   text: true,
   namespaces: true,
+  variables: true,
   prefixes: true,
   nil: true,
   ordered: true,
@@ -53,7 +57,7 @@ export function matcherFor(range: Range, options: ObjectOptions, option: 'arrays
   if (!Array.isArray(texts)) throw new TypeError(`${option} must be an array of paths`);
   if (texts.length === 0) return undefined;
   // Each is compiled alone, so that an error points into the path that the caller wrote.
-  const compile = (text: string): Path => compilePath(text, options.namespaces, undefined, range.store.xmlns);
+  const compile = (text: string): Path => compilePath(text, options.namespaces, options.variables, range.store.xmlns);
   const paths = texts.map((text) => compile(text).ofElements());
   const isFew = paths.length <= FEW_PATHS && paths.every(({ isOnePass }) => isOnePass);
   return new Matcher(isFew ? compile(texts.join('|')) : paths, range);
