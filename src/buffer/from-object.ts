@@ -1,5 +1,5 @@
 import type { Attribute } from '../model/attributes.js';
-import { asBytes } from '../model/bytes.js';
+import { asBytes, toBase64 } from '../model/bytes.js';
 import { isNcName, isQName } from '../model/chars.js';
 import { type Binding, NamespaceScope } from '../model/context/scope.js';
 import { clip, pathOf, printable, XmlError } from '../model/error.js';
@@ -51,6 +51,8 @@ function textOf(value: unknown, what: string): string {
   if (typeof value === 'string') return value;
   if (typeof value === 'number') return String(value).replace('Infinity', 'INF');
   if (typeof value === 'boolean' || typeof value === 'bigint') return String(value);
+  const bytes = asBytes(value);
+  if (bytes !== undefined) return toBase64(bytes);
   if (kindOf(value) !== 'Date') {
     throw new TypeError(`${what} must be a string, number, bigint, boolean or Date, not ${kindOf(value)}`);
   }

@@ -107,3 +107,7 @@ describeShared('fromObject on real files', () => {
     }
   });
 });
+
+test('bytes are base64 in an attribute too', () => {
+  expect(fromObject({ a: { '@key': Buffer.from('foob') } }).toString()).toBe('<a key="Zm9vYg=="/>');
+});
