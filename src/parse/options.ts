@@ -99,6 +99,8 @@ export class Settings {
   readonly engine: 'auto' | 'wasm' | 'js';
   /** Is asked before each warning is built, so that a caller who shows only a few can count the rest cheaply. */
   wantsWarning: (() => boolean) | undefined = undefined;
+  /** Whether a fault in a stream waits for the bytes that complete its excerpt and its advice. */
+  explainsFaults = true;
 
   constructor(options: ParseOptions) {
     const { inScopeNamespaces } = options;

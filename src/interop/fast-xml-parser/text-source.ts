@@ -7,6 +7,7 @@ import type { ParseOptions } from '../../parse/options.js';
 import { parseWith } from '../../parse/parse.js';
 import type { Range } from '../../store/store.js';
 import { ChunkDecoder } from '../chunk-decoder.js';
+import { isRootless } from '../faults.js';
 import { type EntityTable, html4Entities } from '../html4-entities.js';
 import { LookupSettings, marked, resolveMarks } from '../lookup-settings.js';
 import type { Source } from './attributes.js';
@@ -28,7 +29,7 @@ const EDGE_REFERENCE = new RegExp(`${LITERAL}|&(#x[\\da-fA-F]+|#\\d+);(?:(?=\\s*
 const REFERENCE_NAME = '_.character.';
 
 /** What a document cannot have, but a fragment and that library can. */
-const FRAGMENT_CODES = ['multiple-roots', 'text-outside-root', 'empty-input'];
+const FRAGMENT_CODES = ['multiple-roots', 'text-outside-root'];
 
 /** That library leaves an `&` alone unless it knows the reference, and has no namespaces. */
 const OPTIONS: ParseOptions = { xmlns: false, repair: ['ampersands'] };
@@ -93,7 +94,7 @@ export class TextSource implements Source {
     try {
       return rangeOf(parseWith(input, new LookupSettings(options, lookUp)));
     } catch (error) {
-      if (!(error instanceof XmlError && FRAGMENT_CODES.includes(error.code))) throw error;
+      if (!(error instanceof XmlError && (FRAGMENT_CODES.includes(error.code) || isRootless(error)))) throw error;
       this.declaration = /^\s*<\?xml\s+(.*?)\?>/s.exec(textOf(input))?.[1];
       return rangeOf(parseWith(input, new LookupSettings({ ...options, fragment: true }, lookUp)));
     }

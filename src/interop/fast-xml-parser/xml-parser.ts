@@ -37,6 +37,11 @@ function codeOf({ code, reason, attribute, path, excerpt = '' }: XmlError): stri
   return code.endsWith('-tag') || code === 'invalid-name' ? 'InvalidTag' : 'InvalidXml';
 }
 
+/** The parser forgives white space before the declaration. XML and that library's validator do not. */
+function refuseLateDeclaration(warning: XmlError): void {
+  if (warning.code === 'invalid-declaration') throw warning;
+}
+
 /** Stands in for fast-xml-parser's `XMLValidator`. */
 // biome-ignore lint/complexity/noStaticOnlyClass: it is a class in that library's types.
 export class XMLValidator {
@@ -44,7 +49,7 @@ export class XMLValidator {
   static validate(xml: string | Uint8Array, options?: ValidationOptions): true | ValidationError {
     refuseUnsupported({ unpairedTags: options?.unpairedTags });
     try {
-      parseWith(inputOf(xml), new LookupSettings({ xmlns: false }, () => ''));
+      parseWith(inputOf(xml), new LookupSettings({ xmlns: false, onWarning: refuseLateDeclaration }, () => ''));
       return true;
     } catch (error) {
       if (!(error instanceof XmlError)) throw error;

@@ -4,6 +4,7 @@ import { callable } from '../../model/callable.js';
 import { XmlError } from '../../model/error.js';
 import { Feed } from '../../split/feed.js';
 import { EventEmitter } from '../emitter-node.js';
+import { isRootless, saxWords } from '../faults.js';
 import { entityIn, html4Entities } from '../html4-entities.js';
 import { LookupSettings } from '../lookup-settings.js';
 import { type ParserOptions, type Xml2jsSettings, xml2jsSettings } from './options.js';
@@ -46,7 +47,8 @@ class Reading {
         if (feed.cursor !== undefined) this.#tree.read(feed.cursor);
         if (this.#tree.result !== undefined) return this.#tree.result;
         const error = feed.failure?.error;
-        if (error instanceof XmlError && error.code === 'empty-input') return { value: null };
+        if (error instanceof XmlError && isRootless(error)) return { value: null };
+        if (error instanceof XmlError) throw new XmlError(error.code, saxWords(error) + error.reason, error);
         if (feed.failure !== undefined) throw error;
         if (!feed.parser.isPaused) return undefined;
       }
@@ -92,7 +94,7 @@ class Parser extends EventEmitter {
     this.reset = this.reset.bind(this);
   }
 
-  /** The result is `null` for blank input. Unless `async` is set, it comes before this returns. */
+  /** The result is `null` for input with no element. Unless `async` is set, it comes before this returns. */
   parseString(xml: Stringable, callback?: Callback): void {
     read(xml, this.options as Xml2jsSettings, (isError, value) => {
       const event = isError ? 'error' : 'end';

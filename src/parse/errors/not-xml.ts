@@ -73,7 +73,7 @@ export function checkIsNotBinary(scanner: Scanner): void {
 export function checkIsXml(scanner: Scanner): void {
   if (scanner.peekOrEnd(0) === Ascii.Less) return;
   checkIsNotBinary(scanner);
-  if (scanner.settings.fragment) return;
+  if (scanner.settings.fragment || !scanner.settings.explainsFaults) return;
   let reason = TEXT.find(([start]) => seesInAnyCase(scanner, start))?.[1];
   reason ??= seesOnlyLocation(scanner) ? 'looks like a file name or URL; pass its content instead' : undefined;
   if (reason !== undefined) throw new Fault('not-xml', `The input ${reason}`, scanner.pos);

@@ -103,13 +103,13 @@ export class Reporter {
    * -1 if the bytes end too soon to tell.
    */
   excerptEnd({ at, isUrgent }: Fault, tokenStart: number, inside: Place | undefined): number {
-    const { bytes, pos, end, isFinal } = this.#scanner;
+    const { bytes, pos, end, isFinal, settings } = this.#scanner;
     if (isUrgent) return pos;
     const limit = Math.min(end, at + EXCERPT_BYTES);
     const tokenEnd = new TokenEnd(inside).find(bytes, tokenStart, limit);
     if (tokenEnd > at) return tokenEnd;
     const isKnown = isFinal || limit === at + EXCERPT_BYTES || bytes.subarray(at, limit).some(isLineEnd);
-    return isKnown ? limit : -1;
+    return isKnown || !settings.explainsFaults ? limit : -1;
   }
 
   /** Moves a fault that lies in an entity to the document's reference, and says which entity it is. */

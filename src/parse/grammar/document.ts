@@ -214,7 +214,7 @@ export class Document {
   #leadingText(): Fault {
     const { scanner } = this.#content;
     const isMendable = !this.#isDeclared && !this.#hasDoctype && !scanner.mends('surrounding-text');
-    const isNotice = isMendable && afterLeadingText(scanner) > scanner.pos;
+    const isNotice = isMendable && scanner.settings.explainsFaults && afterLeadingText(scanner) > scanner.pos;
     return isNotice ? recommend('surrounding-text', this.#strayText()) : this.#strayText();
   }
 

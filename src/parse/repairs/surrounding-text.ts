@@ -40,7 +40,7 @@ export function beginTrailer(fault: Fault, start: number, isDeclared: boolean, c
   const search = new MarkupSearch(scanner.bytes, end);
   const applies = scanner.mends(REPAIR)
     ? !seesNextDocument(search, start, root)
-    : !scanner.hasSeenEnd && isOnlyNotice(search, start, root, isDeclared);
+    : scanner.settings.explainsFaults && !scanner.hasSeenEnd && isOnlyNotice(search, start, root, isDeclared);
   if ((applies || search.hasSeenEnd) && end < start + TRAILER_RANGE && !scanner.isFinal) throw NEED_MORE;
   if (!applies) throw fault;
   if (!scanner.mends(REPAIR)) throw recommend(REPAIR, fault);

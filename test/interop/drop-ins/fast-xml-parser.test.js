@@ -8,6 +8,7 @@ describe('XMLParser', () => {
     ['an undeclared prefix', '<p:a q:b="1" xmlns:r=""><a:b:c/></p:a>'],
     ['several roots', '<?xml version="1.0"?><a>1</a> <a>2</a>'],
     ['no XML at all', ''],
+    ['a declaration with no root', '<?xml version="1.0"?><!--none-->'],
     ['text outside the root', 'before<a/>after'],
     ['a bare ampersand and an unknown entity', '<a href="?a=1&b=2">R&D &eacute;</a>'],
     ['an entity of an external DTD', '<!DOCTYPE a SYSTEM "a.dtd"><a b="&ouml;">J&ouml;rg</a>'],
@@ -84,6 +85,7 @@ describe('XMLValidator', () => {
   test.each([
     '<a>\n<b></a>',
     '<a/>\n</b>',
+    '\n<?xml version="1.0"?><a/>',
     '<a>',
     '<a><b>',
     '',

@@ -91,6 +91,20 @@ describe('a parser', () => {
     expect(() => parser.close()).toThrow('Unexpected close tag');
   });
 
+  test.each(['Not Found', '{"a":1}', '<a/>x', '<a></a></a>', '<a>R & D'])(
+    'reports the fault in %j during the write, as the original does',
+    (xml) => {
+      for (const library of [sax, original]) {
+        const parser = library.parser(true).write(xml);
+        expect(() => parser.close()).toThrow(/Line: 0/);
+      }
+    },
+  );
+
+  test('refuses unquotedAttributeValues by name, with the way out', () => {
+    expect(() => sax.parser(true, { unquotedAttributeValues: true })).toThrow(/unquotedAttributeValues.*keep sax/);
+  });
+
   test('never passes over input in silence after a fault', () => {
     const events = eventsOf(sax, {}, (parser) => parser.write('<a></b>').write('<c/>').close().write('<d/>'));
     expect(events.map((event) => event.split(' ')[0]).join(' ')).toBe(

@@ -5,6 +5,7 @@ import xml2js, { Parser, parseString, parseStringPromise } from '../../../src/in
 test.each([
   ['an undeclared prefix', '<p:a q:b="1"/>'],
   ['blank input', ' \n'],
+  ['a declaration with no root', '<?xml version="1.0"?><!--none-->'],
   ['a byte order mark', '\uFEFF<a/>'],
   ['bytes', Buffer.from('<a>é</a>')],
   ['an object with a string', { toString: () => '<a>1</a>' }],
@@ -29,6 +30,14 @@ test.each([
     expect(calls).toEqual([[expect.objectContaining({ message: expect.any(String) })]]);
   }
 });
+
+test.each(['<a><b></a>', '<a>', 'text', '<a>& </a>'])(
+  "begins its error for %j with the original's words",
+  async (xml) => {
+    const [words] = await original.parseStringPromise(xml).catch(({ message }) => message.split('\n'));
+    await expect(parseStringPromise(xml)).rejects.toThrow(new RegExp(`^${words}`));
+  },
+);
 
 test('takes the defaults of either version of the original', async () => {
   const xml = '<a b="1"> x  y <c/></a>';

@@ -2,6 +2,7 @@ import type { Doctype } from '../../../model/doctype.js';
 import { clip, XmlError } from '../../../model/error.js';
 import { SLICE_LENGTH } from '../../../parse/input/source.js';
 import { Feed } from '../../../split/feed.js';
+import { isRootless, saxWords } from '../../faults.js';
 import { LookupSettings } from '../../lookup-settings.js';
 import { sourceOf } from '../handler-driver.js';
 import { SaxDriver } from '../sax-driver.js';
@@ -9,21 +10,6 @@ import { Part, SourcePosition } from '../source-position.js';
 
 /** In a doctype: literals, and the comments and instructions that sax reports by themselves. */
 const IN_DOCTYPE = /"[^"]*"|'[^']*'|<!--(.*?)-->|<\?([^\s?]+)\s*(.*?)\?>/gs;
-
-/** Programs look for sax's words in its errors. */
-function saxWords({ code, reason, path }: XmlError): string {
-  if (code === 'mismatched-tag') return 'Unexpected close tag. ';
-  if (code === 'unexpected-end-tag') return 'Unmatched closing tag. ';
-  if (code === 'invalid-reference') return 'Invalid character in entity name. ';
-  if (code === 'unexpected-end') return path === '/' ? 'Unexpected end. ' : 'Unclosed root tag. ';
-  if (code !== 'text-outside-root') return '';
-  return reason.includes('before') ? 'Non-whitespace before first tag. ' : 'Text data outside of root node. ';
-}
-
-/** sax has no objection to input that ends before any root has begun. */
-function isRootless({ code, reason }: XmlError): boolean {
-  return code === 'empty-input' || (code === 'unexpected-end' && reason.endsWith('before its root element'));
-}
 
 /** Reads one document in chunks, and fires a parser's handlers for each event as soon as it is whole. */
 export class LiveDriver extends SaxDriver {
@@ -102,7 +88,10 @@ export class LiveDriver extends SaxDriver {
     if (this.#started !== undefined) return this.#started;
     const limits = { depth: this.parser.opt.maxTagDepth || Number.POSITIVE_INFINITY };
     // Prefixes are resolved as sax does it, after which a parser can resume.
-    this.#started = new Feed(new LookupSettings({ xmlns: false, limits }, (name) => this.mark(name)));
+    const settings = new LookupSettings({ xmlns: false, limits }, (name) => this.mark(name));
+    // There may be no further write, and no close.
+    settings.explainsFaults = false;
+    this.#started = new Feed(settings);
     return this.#started;
   }
 

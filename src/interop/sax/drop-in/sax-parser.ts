@@ -2,7 +2,7 @@ import { callable } from '../../../model/callable.js';
 import { XML_NAMESPACE, XMLNS_NAMESPACE } from '../../../model/name.js';
 import { PREDEFINED_ENTITIES } from '../../../model/written-names.js';
 import { html4Entities } from '../../html4-entities.js';
-import { looseRefusal } from '../../refusal.js';
+import { looseRefusal, refusal } from '../../refusal.js';
 import { LiveDriver } from './live-driver.js';
 import type { Handlers, SAXOptions, Tag } from './types.js';
 
@@ -65,6 +65,9 @@ class SAXParser {
   /** It throws a `TypeError` unless `strict` is true. */
   constructor(strict?: boolean, options?: SAXOptions | null) {
     if (!strict) throw looseRefusal('sax');
+    if (options?.unquotedAttributeValues) {
+      throw refusal('"unquotedAttributeValues"', 'Such input is not XML. Quote the values, or keep sax for this call.');
+    }
     this.opt = options ?? {};
     this.trackPosition = this.opt.position !== false;
     this.#reset();

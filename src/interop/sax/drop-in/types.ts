@@ -14,6 +14,8 @@ export interface SAXOptions {
   maxEntityCount?: number | undefined;
   maxEntityDepth?: number | undefined;
   maxTagDepth?: number | undefined;
+  /** `true` is refused. */
+  unquotedAttributeValues?: boolean | undefined;
   /** These two have no effect in strict mode. */
   lowercase?: boolean | undefined;
   noscript?: boolean | undefined;
