@@ -50,6 +50,12 @@ describe('by the measured heap', () => {
     'that forest from its stored form': [forest(() => 'xml:lang="en"'), 'stored', 6, 2],
     'a forest whose parents each have an xml:id': [forest((i) => `xml:id="i${i}"`), 'concat', 3, 15],
     'a forest whose parents each declare a namespace': [forest((i) => `xmlns:q="urn:${i}"`), 'concat', 3, 15],
+    'a forest whose parents each tip their context past twice its size': [
+      `<r${declarations(1000)}><s${declarations(1000).replaceAll(':p', ':q')}>${repeat(5000, (i) => `<g xmlns:z="urn:${i}"><leaf/></g>`)}</s></r>`,
+      'concat',
+      3,
+      15,
+    ],
     'a small message with names of its own': [`<a#>${repeat(20, (i) => `<b${i}#>t</b${i}#>`)}</a#>`, 'whole', 3000, 20],
     'a long document': [`<r>${'<a b="c">some text</a>'.repeat(50_000)}</r>`, 'whole', 5, 1],
   };

@@ -12,7 +12,7 @@ const LONG_WALK = 16;
 const MAX_ANSWERS = 64;
 /** Above this many keys and values, a lookup goes through a map. */
 const SCAN_LIMIT = 32;
-const LAYER_BYTES = 144;
+const LAYER_BYTES = 152;
 
 function weightOf(entries: Entries): number {
   let weight = 0;
@@ -33,6 +33,8 @@ export class Layer {
   readonly #weight: number;
   /** The weight beyond which a descendant is merged. */
   readonly #budget: number;
+  /** The same map in the chain that began when a descendant passed the budget. */
+  #successor: Layer | undefined;
   #bytes = 0;
   #index: Map<string, string | undefined> | undefined;
   #answers: Map<string, string | undefined> | undefined;
@@ -48,11 +50,22 @@ export class Layer {
   with(own: Entries): Layer {
     const linked = new Layer(this, own.slice(), this.#weight + weightOf(own), this.#budget);
     if (linked.#weight <= this.#budget) return linked;
-    const merged: string[] = [];
-    for (const [key, value] of linked.toMap()) merged.push(key, value);
-    if (merged.length === 0) return Layer.EMPTY;
-    const weight = weightOf(merged);
-    return new Layer(undefined, merged.slice(), weight, weight > SMALL_WEIGHT ? 2 * weight : 0);
+    // The merge is made half-way down the chain. At its end, each of many siblings would make its own.
+    const later: Layer[] = [];
+    let layer = linked;
+    for (; layer.#successor === undefined && (layer.parent as Layer).#isLate; layer = layer.parent as Layer) {
+      later.push(layer);
+    }
+    if (layer.#successor === undefined) {
+      const merged: string[] = [];
+      for (const [key, value] of layer.toMap()) merged.push(key, value);
+      const weight = weightOf(merged);
+      const budget = weight > SMALL_WEIGHT ? 2 * weight : 0;
+      layer.#successor = weight === 0 ? Layer.EMPTY : new Layer(undefined, merged.slice(), weight, budget);
+    }
+    let successor = layer.#successor;
+    for (const next of later.reverse()) successor = next.#successor = successor.with(next.own);
+    return successor;
   }
 
   /** The same map, linked to an equal of its parent. */
@@ -102,6 +115,11 @@ export class Layer {
       size += layer.#bytes;
     }
     return size;
+  }
+
+  /** Whether the chain has used over half of the room that it began with. */
+  get #isLate(): boolean {
+    return this.parent !== undefined && this.#weight > 0.75 * this.#budget;
   }
 
   #find(key: string): number {
