@@ -28,7 +28,8 @@ export function decodeTrusted(bytes: Uint8Array, start: number, end: number, isA
 }
 
 function decode(block: Block, chars: number): string {
-  const text = decodeTrusted(block.bytes, block.contentStart, byteOffsetOf(block, chars), isAscii(block));
+  const end = byteOffsetOf(block, chars);
+  const text = decodeTrusted(block.bytesTo(end), block.contentStart, end, isAscii(block));
   // A head may end in the middle of a surrogate pair, and then has all of it.
   const isRight = chars === block.chars ? text.length === chars : text.length >= chars;
   if (!isRight) throw corrupt('its text does not have the length that it states');
@@ -69,7 +70,9 @@ export function byteOffsetOf(block: Block, char: number): number {
     knownChar = 0;
     knownOffset = block.contentStart;
   }
-  knownOffset = Math.min(skipUnits(block.bytes, knownOffset, char - knownChar), block.size);
+  const units = char - knownChar;
+  // A unit takes three bytes at most, and the first half of a pair takes the four of both.
+  knownOffset = Math.min(skipUnits(block.bytesTo(knownOffset + 3 * units + 1), knownOffset, units), block.size);
   knownChar = char;
   return knownOffset;
 }

@@ -62,12 +62,17 @@ export class Block {
 
   /** The structure and the content, which never change. A compressed block is expanded for this, so ask once a visit. */
   get bytes(): Uint8Array {
-    return this.isPacked ? expanded(this.serial, this.stored, this.size) : this.stored;
+    return this.bytesTo(this.size);
   }
 
   set bytes(bytes: Uint8Array) {
     this.stored = bytes;
     this.size = bytes.length;
+  }
+
+  /** `bytes`, up to `end` at least. A compressed long value is expanded only for those who ask for it. */
+  bytesTo(end: number): Uint8Array {
+    return this.isPacked ? expanded(this.serial, this.stored, this.size, end) : this.stored;
   }
 
   /** A block for another chain that shares this one's storage. It has no spans yet. */

@@ -111,6 +111,20 @@ test('long values and binary content are compressed too', () => {
   }
 });
 
+test.each(['x', 'é😀語'])('a long value of %s is not expanded for the short ones before it', (unit) => {
+  const value = unit.repeat(400_000);
+  const compact = parse(`<r><a k="${unit}">1${unit}</a><b>2</b><long>${value}</long></r>`).compact();
+  expect(compact.values('//long')).toEqual([value]);
+  const other = compact.first('/r').compact();
+  // Its last piece can no longer be expanded.
+  const [block] = blocksOf(other);
+  block.stored = block.stored.subarray(0, -1);
+  const mark = other.first('//a');
+  expect([mark.text, mark.attribute('k'), other.first('//b').text]).toEqual([`1${unit}`, unit, '2']);
+  expect(mark.detach().toString()).toBe(`<a k="${unit}">1${unit}</a>`);
+  expect(xmlErrorOf(() => other.text).code).toBe('corrupt-buffer');
+});
+
 test('blocks that a reader would refuse to expand are left plain', () => {
   const deep = parse(`${'<a>'.repeat(9000)}${'</a>'.repeat(9000)}`, { limits: { depth: 9000 } });
   expect(fromBinary(deep.compact().toBinary()).equals(deep)).toBe(true);

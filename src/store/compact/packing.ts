@@ -40,17 +40,25 @@ export function pack(plain: Uint8Array, dictionary: Uint8Array = NO_DICTIONARY):
   return parts.length === 1 ? parts[0] : concatBytes(parts);
 }
 
-/** The `size` bytes that were packed, in a new array. It checks everything. */
-export function unpack(packed: Uint8Array, size: number, dictionary: Uint8Array = NO_DICTIONARY): Uint8Array {
+/**
+ * The `size` bytes that were packed, in a new array; or the first `wanted`, which must end where a piece does. It checks
+ * all that it reads.
+ */
+export function unpack(
+  packed: Uint8Array,
+  size: number,
+  dictionary: Uint8Array = NO_DICTIONARY,
+  wanted: number = size,
+): Uint8Array {
   if (size > Math.min(MAX_EXPANDED, MAX_RATIO * packed.length)) throw corrupt('a compressed part claims too much');
   const codec = lz4();
   const { bytes } = codec;
   const start = dictionary.length;
   const step = Lz4.MaxLength - start;
-  let plain = size > step ? new Uint8Array(size) : undefined;
+  let plain = wanted > step ? new Uint8Array(wanted) : undefined;
   let from = 0;
   if (start > 0) bytes.set(dictionary, Address.Plain);
-  for (let at = 0; at < size; at += step) {
+  for (let at = 0; at < wanted; at += step) {
     const length = Math.min(step, size - at);
     const stated = packed[from] | (packed[from + 1] << 8);
     const begin = from + PIECE_HEADER;
@@ -63,6 +71,7 @@ export function unpack(packed: Uint8Array, size: number, dictionary: Uint8Array 
     if (plain === undefined) plain = new Uint8Array(piece);
     else plain.set(piece, at);
   }
-  if (plain === undefined || from !== packed.length) throw corrupt('a compressed part has the wrong length');
+  if (plain === undefined || from > packed.length || (wanted === size && from < packed.length))
+    throw corrupt('a compressed part has the wrong length');
   return plain;
 }

@@ -113,7 +113,7 @@ export class Copier extends RecordReader implements Position {
   #copyPart(floor: number, stop: Position | undefined): boolean {
     const encoder = this.#encoder;
     const { block } = this;
-    const { bytes } = block;
+    const bytes = block.bytesTo(block.contentStart);
     const limit = limitOf(block, stop);
     const firstChar = encoder.chars;
     // A record of `split` may straddle two tables.
@@ -136,7 +136,7 @@ export class Copier extends RecordReader implements Position {
     this.char += encoder.chars - firstChar;
     const to = byteOffsetOf(block, this.char);
     encoder.reserveContent(to - from);
-    encoder.content.set(bytes.subarray(from, to), encoder.contentLength);
+    encoder.content.set(block.bytesTo(to).subarray(from, to), encoder.contentLength);
     encoder.contentLength += to - from;
     return this.depth >= floor && limit >= block.contentStart;
   }

@@ -96,7 +96,7 @@ export class Cursor extends RecordReader {
     super();
     this.store = range.store;
     this.block = range.block;
-    this.bytes = range.block.bytes;
+    this.bytes = range.block.bytesTo(range.block.contentStart);
     this.names = range.block.names;
     this.offset = range.offset;
     this.char = range.char;
@@ -442,7 +442,7 @@ export class Cursor extends RecordReader {
 
   #enter(block: Block, offset: number, char: number): void {
     this.block = block;
-    this.bytes = block.bytes;
+    this.bytes = block.bytesTo(block.contentStart);
     this.names = block.names;
     this.offset = offset;
     this.char = char;

@@ -25,7 +25,6 @@ export interface PrintJob {
   take(bytes: Uint8Array, start: number, end: number, isAscii: boolean): void;
 }
 
-const NO_BYTES = new Uint8Array(0);
 /** As many characters of seven bits as a number holds. */
 const RANKED_CHARS = 7;
 
@@ -55,7 +54,7 @@ class Printer {
   /** The block that the memory holds whole, if any. */
   #loadedSerial = -1;
   /** A block that is too long for that, and the address at which it would begin. */
-  #long: Uint8Array = NO_BYTES;
+  #long: Block | undefined = undefined;
   #base = 0;
 
   constructor() {
@@ -94,7 +93,7 @@ class Printer {
       return Status.GaveUp;
     } finally {
       this.#job = undefined;
-      this.#long = NO_BYTES;
+      this.#long = undefined;
     }
   }
 
@@ -102,9 +101,9 @@ class Printer {
     const { names, serial, size } = block;
     if (block.contentStart > Room.Structure || names !== this.#names) return false;
     const isLong = size > Room.Block;
-    this.#long = isLong ? block.bytes : NO_BYTES;
+    this.#long = isLong ? block : undefined;
     this.#base = Address.Block;
-    if (isLong) this.#bytes.set(this.#long.subarray(0, Room.Block), Address.Block);
+    if (isLong) this.#bytes.set(block.bytesTo(Room.Block).subarray(0, Room.Block), Address.Block);
     else if (serial !== this.#loadedSerial) this.#bytes.set(block.bytes, Address.Block);
     this.#loadedSerial = isLong ? -1 : serial;
     this.#exports.useContent(Address.Block + byteOffsetOf(block, char), Address.Block + size);
@@ -113,11 +112,11 @@ class Printer {
 
   #loadMore(from: number): boolean {
     const offset = from - this.#base;
-    if (offset > this.#long.length) return false;
+    if (this.#long === undefined || offset > this.#long.size) return false;
     const start = Address.Block + Room.Structure;
-    this.#bytes.set(this.#long.subarray(offset, offset + Room.Block - Room.Structure), start);
+    this.#bytes.set(this.#long.bytes.subarray(offset, offset + Room.Block - Room.Structure), start);
     this.#base = start - offset;
-    this.#exports.useContent(start, this.#base + this.#long.length);
+    this.#exports.useContent(start, this.#base + this.#long.size);
     return true;
   }
 
