@@ -7,6 +7,9 @@ import { parseMessage } from './kernel/message.js';
 import { PARSE_OPTIONS, type ParseOptions, type Settings, settingsOf } from './options.js';
 import { Parser } from './parser.js';
 
+/** Entities can make much of one slice, so timers get their chance each time that the store has grown by this much. */
+const STEP_BYTES = 1 << 17;
+
 function finish(parser: Parser, { fragment, context }: Settings): StreamBuffer {
   return bufferOf(wholeOf(parser.encoder.finish(), fragment ? context : undefined));
 }
@@ -38,8 +41,15 @@ export async function parseStream(source: XmlSource, options?: ParseOptions): Pr
   try {
     const settings = settingsOf(options);
     parser = new Parser(settings);
-    for (let slice = await reader.read(); slice !== undefined; slice = await reader.read()) parser.write(slice, false);
-    parser.write('', true);
+    parser.pauseAt = STEP_BYTES;
+    for (let isFinal = false; !isFinal; ) {
+      const slice = await reader.read();
+      isFinal = slice === undefined;
+      for (parser.write(slice ?? '', isFinal); parser.isPaused; parser.resume()) {
+        await reader.giveWay();
+        parser.pauseAt = parser.encoder.sealedBytes + STEP_BYTES;
+      }
+    }
     return finish(parser, settings);
   } finally {
     parser?.encoder.release();

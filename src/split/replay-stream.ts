@@ -20,10 +20,7 @@ export async function replayStream(source: XmlSource, receiver: Receiver, option
     pump = new EventPump(receiver, settingsOf(options));
     pump.pieces = Pieces.Text;
     for (let slice = await reader.read(); slice !== undefined; slice = await reader.read()) {
-      for (pump.step(slice); pump.isPaused; pump.step()) {
-        if (reader.pacer.isDue) await reader.pacer.pause();
-        options?.signal?.throwIfAborted();
-      }
+      for (pump.step(slice); pump.isPaused; pump.step()) await reader.giveWay();
     }
     pump.end();
   } finally {

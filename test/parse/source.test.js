@@ -254,3 +254,18 @@ describe('sharing a source or a signal', () => {
     await iterator.return();
   });
 });
+
+describe('while entities make much of one slice', () => {
+  const entities = `<!ENTITY a "${'<c/>'.repeat(250)}"><!ENTITY b "${'&a;'.repeat(100)}">`;
+  const xmlOf = (count) => `<!DOCTYPE r [${entities}]><r>${'&b;'.repeat(count)}</r>`;
+  const limits = { entityExpansion: Infinity };
+
+  test('a timeout signal fires', async () => {
+    const signal = AbortSignal.timeout(5);
+    await expect(parseStream([xmlOf(400)], { limits, signal })).rejects.toHaveProperty('name', 'TimeoutError');
+  });
+
+  test('nothing is lost at the pauses', async () => {
+    expect((await parseStream([xmlOf(10)], { limits })).evaluate('count(/r/c)')).toBe(250_000);
+  });
+});

@@ -129,6 +129,12 @@ export class SourceReader {
     return typeof rest === 'string' ? rest.slice(0, SLICE_LENGTH) : rest.subarray(0, SLICE_LENGTH);
   }
 
+  /** For long work on one slice: lets timers run if they are due, and throws if the signal has fired. */
+  async giveWay(): Promise<void> {
+    if (this.pacer.isDue) await this.pacer.pause();
+    this.#signal?.throwIfAborted();
+  }
+
   /** Never fails, and never waits for a source that has stalled. */
   async close(): Promise<void> {
     this.#signal?.removeEventListener('abort', this.#onAbort);
