@@ -3,6 +3,7 @@ import type { XmlVersion } from '../model/chars.js';
 import type { Doctype } from '../model/doctype.js';
 import { XmlError } from '../model/error.js';
 import type { QName } from '../model/name.js';
+import { warnOfUnknownOptions } from '../model/options.js';
 import type { Locator } from '../model/receiver.js';
 import { Recorder } from '../store/recorder.js';
 import type { Range } from '../store/store.js';
@@ -29,6 +30,7 @@ export class Builder extends EventChecker {
   #result: StreamBuffer | undefined;
 
   constructor(options: BuilderOptions = {}) {
+    warnOfUnknownOptions('Builder', options, { systemId: true, version: true });
     const { systemId, version } = options;
     const recorder = new Recorder();
     super(recorder, version);

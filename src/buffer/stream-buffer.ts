@@ -1,7 +1,7 @@
 import { ownString } from '../model/chars.js';
 import { clip, printable, XmlError } from '../model/error.js';
 import type { QName } from '../model/name.js';
-import { refuseUnknownOptions, warnOfUnknownOptions } from '../model/options.js';
+import { type OptionNames, refuseUnknownOptions, warnOfUnknownOptions } from '../model/options.js';
 import type { Receiver } from '../model/receiver.js';
 import { compilePath, PATH_OPTIONS, type Path, type PathOptions } from '../path/compile.js';
 import { evaluate, type Match, matchesOf, selectRanges } from '../path/query.js';
@@ -39,6 +39,8 @@ export interface SharedHandle {
 }
 
 const NO_OPTIONS = Object.freeze({});
+const REPLAY_OPTIONS: OptionNames<ReplayOptions> = { fragment: true };
+const FROM_BINARY_OPTIONS: OptionNames<FromBinaryOptions> = { copy: true };
 
 /** @internal Makes the public face of a range. */
 export let bufferOf: (range: Range) => StreamBuffer;
@@ -158,6 +160,7 @@ export class StreamBuffer {
 
   /** Pushes every event to a receiver. It never calls `open` or `close`. */
   replay(receiver: Receiver, options: ReplayOptions = NO_OPTIONS): void {
+    if (options !== NO_OPTIONS) warnOfUnknownOptions('replay', options, REPLAY_OPTIONS);
     const { fragment = this.isFragment } = options;
     const range = rangeOf(this);
     if (!fragment && this.isFragment) checkIsDocument(range);
@@ -366,6 +369,7 @@ export interface FromBinaryOptions {
 
 /** Opens what `toBinary` wrote, with no parsing. Damaged bytes get an `XmlError`. */
 export function fromBinary(bytes: ArrayBufferView | ArrayBufferLike, options?: FromBinaryOptions): StreamBuffer {
+  warnOfUnknownOptions('fromBinary', options, FROM_BINARY_OPTIONS);
   return bufferOf(readBinary(bytes, options?.copy ?? true));
 }
 

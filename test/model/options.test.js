@@ -1,4 +1,4 @@
-import { parse, parseStream } from '../../src/index.js';
+import { Builder, fromBinary, parse, parseStream } from '../../src/index.js';
 import { refuseUnknownOptions } from '../../src/model/options.js';
 
 afterEach(() => jest.restoreAllMocks());
@@ -14,6 +14,16 @@ describe('a released function', () => {
       'xml-stream-buffer: parse has no option "limit"; did you mean "limits"?',
       'xml-stream-buffer: parseStream has no option "systemID"; did you mean "systemId"?',
     ]);
+  });
+
+  test.each([
+    ['fragment', () => parse('<a/>').replay({}, { fragmnt: true })],
+    ['copy', () => fromBinary(parse('<a/>').toBinary(), { cpy: false })],
+    ['systemId', () => new Builder({ systemID: 'a.xml' })],
+  ])('of buffers names its option %s', (name, call) => {
+    const calls = heard();
+    call();
+    expect(calls.map(([message]) => message)).toEqual([expect.stringContaining(`did you mean "${name}"?`)]);
   });
 
   test('says nothing of known options, or of the index that map passes', () => {
