@@ -148,7 +148,7 @@ export function fxpSettings(given: FastXmlParserOptions | undefined): FxpSetting
 // biome-ignore lint/suspicious/noExplicitAny: there a path is a string or a matcher, and code for either must compile.
 type AnyPath = any;
 
-/** Of these, only `enabled` has an effect: the parser has limits of its own. */
+/** The limits apply, where they are set, to the entities that the DTD declares. `maxExpansionDepth` has no effect. */
 export interface ProcessEntitiesOptions {
   enabled?: boolean;
   maxEntitySize?: number;

@@ -11,7 +11,8 @@ import { isRootless } from '../faults.js';
 import { type EntityTable, html4Entities } from '../html4-entities.js';
 import { LookupSettings, marked, resolveMarks } from '../lookup-settings.js';
 import type { Source } from './attributes.js';
-import type { FxpSettings, X2jOptions } from './options.js';
+import { checkEntityLimits, LITERAL } from './entity-limits.js';
+import type { FxpSettings, ProcessEntitiesOptions, X2jOptions } from './options.js';
 import { trimmed } from './values.js';
 
 /** What `htmlEntities` adds: these names of HTML, and signs of currencies. */
@@ -21,8 +22,6 @@ const CURRENCIES = new Map(
   Object.entries({ dollar: '$', inr: '₹', af: '؋', birr: 'ብር', peso: '₱', rub: '₽', won: '₩', yuan: '¥' }),
 );
 
-/** Markup in which `&` is only a character. */
-const LITERAL = /<!\[CDATA\[.*?(?:\]\]>|$)|<!--.*?(?:-->|$)|<\?.*?(?:\?>|$)/.source;
 const AMPERSAND = new RegExp(`${LITERAL}|(&)`, 'gs');
 const EDGE_REFERENCE = new RegExp(`${LITERAL}|&(#x[\\da-fA-F]+|#\\d+);(?:(?=\\s*[<"'])|(?<=[>"']\\s*&#\\w+;))`, 'gs');
 /** Begins the name under which a character reference comes to `#lookUp`. */
@@ -51,17 +50,19 @@ export class TextSource implements Source {
   readonly #added: EntityTable;
   readonly #html: boolean | EntityTable | undefined;
   readonly #readsReferences: boolean;
+  readonly #limits: ProcessEntitiesOptions | undefined;
   #hasMarks = false;
 
   constructor(settings: FxpSettings, { htmlEntities, processEntities }: X2jOptions, added: EntityTable) {
     this.#settings = settings;
     this.#added = added;
     this.#html = htmlEntities;
-    this.#readsReferences =
-      (typeof processEntities === 'object' ? processEntities?.enabled : processEntities) !== false;
+    this.#limits = typeof processEntities === 'object' ? processEntities : undefined;
+    this.#readsReferences = (this.#limits?.enabled ?? processEntities) !== false;
   }
 
   parse(input: string | Uint8Array): Range {
+    if (this.#limits && this.#readsReferences) checkEntityLimits(textOf(input), this.#limits);
     const prepared = this.#prepared(input);
     try {
       return this.#parse(prepared);

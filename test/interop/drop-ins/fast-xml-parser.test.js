@@ -74,6 +74,20 @@ describe('XMLParser', () => {
     }
   });
 
+  test.each([
+    ['maxEntitySize', 8],
+    ['maxEntityCount', 2],
+    ['maxTotalExpansions', 3],
+    ['maxExpandedLength', 10],
+  ])('stops where the original does, if %s is given', (name, enough) => {
+    const xml = '<!DOCTYPE a [<!ENTITY e "abcdefgh"><!ENTITY f "x">]><a>&e;&e;&f;<!--&e;--></a>';
+    for (const Parser of [XMLParser, original.XMLParser]) {
+      const parse = (most) => new Parser({ processEntities: { [name]: most } }).parse(xml);
+      expect(parse(enough)).toEqual({ a: 'abcdefghabcdefghx' });
+      expect(() => parse(enough - 1)).toThrow(/exceed/);
+    }
+  });
+
   test("shows a fault at its place in the caller's text", () => {
     const parse = () => new XMLParser({ processEntities: false }).parse('<a>&lt;&lt;</b>');
     expect(parse).toThrow(expect.objectContaining({ code: 'mismatched-tag', column: 12 }));
