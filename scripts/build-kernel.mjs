@@ -3,7 +3,7 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import asc from 'assemblyscript/asc';
 
-const MODULES = ['src/parse/kernel', 'src/wasm/unicode', 'src/wasm/lz4', 'src/write/printer'];
+const MODULES = ['src/parse/kernel', 'src/wasm/unicode', 'src/wasm/lz4', 'src/write/printer', 'src/soap/key-kernel'];
 const OPTIONS =
   '-O3 --runtime stub --noAssert --enable simd --importMemory --noExportMemory --memoryBase 256 --use abort=';
 

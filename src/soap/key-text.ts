@@ -2,10 +2,11 @@ import { concatBytes } from '../model/bytes.js';
 import type { NamespaceScope } from '../model/context/scope.js';
 import type { QName } from '../model/name.js';
 import { encodeUtf8, putString } from '../store/utf8.js';
+import { Token } from './key-token.js';
 import { listsPrefixes, mayHoldName, nameIn, prefixesIn } from './value-names.js';
 
 /** Changes whenever the same text could come to stand for another message, since keys outlive a release in a store. */
-const EDITION = 'payloadKey 1\n';
+export const EDITION = 'payloadKey 1\n';
 const ROOM = 1 << 15;
 /** What a token's kind, its length, a namespace's number and two spaces can take. */
 const HEAD_ROOM = 32;
@@ -13,25 +14,6 @@ const HEAD_ROOM = 32;
 const FEW = 8;
 /** From this length on, the platform's encoder and search beat a loop. */
 const LONG = 160;
-
-/** What a token stands for, as the code of the character that begins it. */
-export const enum Token {
-  Element = 0x3c,
-  End = 0x3e,
-  Attribute = 0x40,
-  /** A value as written. The bindings that it may depend on follow it. */
-  Value = 0x22,
-  /** A value that is known to be a name, resolved. */
-  Name = 0x51,
-  Binding = 0x3a,
-  /** The next value is written without escaping. */
-  Markup = 0x25,
-  SkippedEntity = 0x26,
-  Instruction = 0x3f,
-  Doctype = 0x21,
-  Inherited = 0x5e,
-  Namespace = 0x23,
-}
 
 const enum Char {
   Space = 0x20,

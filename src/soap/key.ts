@@ -9,7 +9,9 @@ import { TextFlags } from '../model/receiver.js';
 import { PATH_OPTIONS, type PathOptions } from '../path/compile.js';
 import { Cursor, Event } from '../store/format/cursor.js';
 import { type Envelope, outlineOf } from './envelope.js';
-import { type DefaultNamespace, KeyText, type Place, Token } from './key-text.js';
+import { keyTextByKernel } from './key-kernel/kernel.js';
+import { type DefaultNamespace, KeyText, type Place } from './key-text.js';
+import { Token } from './key-token.js';
 import { Selection } from './selection.js';
 import { sha256 } from './sha256.js';
 import { attributeHoldsName, elementHoldsName } from './value-names.js';
@@ -75,7 +77,7 @@ function defaultNamespaceAt(element: QName, scope: NamespaceScope, parent: OpenE
   return namespace;
 }
 
-/** Reads a message and writes down what it means. */
+/** Reads a message and writes down what it means. The kernel repeats its rules for common messages. */
 class KeyReader {
   readonly #cursor: Cursor;
   readonly #ignored: Selector | undefined;
@@ -254,7 +256,9 @@ class KeyReader {
 export function payloadKey(envelope: Envelope | StreamBuffer, options: PayloadKeyOptions = {}): string {
   const buffer = (envelope as Envelope | undefined)?.buffer ?? (envelope as StreamBuffer);
   warnOfUnknownOptions('payloadKey', options, OPTIONS);
-  return keyOf(buffer, options);
+  const hasPaths = (options.ignore ?? options.qnames ?? null) !== null;
+  const text = hasPaths ? undefined : keyTextByKernel(rangeOf(buffer));
+  return text === undefined ? keyOf(buffer, options) : sha256(text);
 }
 
 /** @internal `noise` picks what to leave out beside `ignore`. */
