@@ -28,9 +28,6 @@ const CUT_OFF_LOOKALIKES = [
   'invalid-reference',
 ];
 
-/** A declaration, a doctype, a root or a byte order mark. */
-const NEXT_DOCUMENT = /^(<\?xml\s|<!D|<[^!?/]|\xEF\xBB\xBF|\xFF\xFE|\xFE\xFF)/;
-
 /** Parses one input, whole or in chunks, into an encoder. After it has thrown, all that it has written is whole. */
 export class Parser {
   readonly encoder: Encoder;
@@ -242,19 +239,13 @@ export class Parser {
   }
 
   protected errorOf(fault: Fault, excerptEnd: number): XmlError {
-    const { scanner, reporter, subject } = this.content;
+    const { reporter, subject } = this.content;
     this.document.advise(fault, this.#tokenStart);
     const root = namesDownTo(subject.open)[0] ?? subject.element;
     const isHtml = root === undefined ? this.document.hasHtmlDoctype : isHtmlFault(fault, root);
     if (isHtml && fault.code !== 'limit-exceeded') {
       fault.code = 'not-xml';
       fault.reason = `The input looks like an HTML page, not XML. ${fault.reason}`;
-    }
-    const head = String.fromCharCode(
-      ...scanner.bytes.subarray(this.#tokenStart, Math.min(excerptEnd, this.#tokenStart + 6)),
-    );
-    if (this.document.phase === Phase.Epilog && NEXT_DOCUMENT.test(head)) {
-      fault.reason += '; split reads documents end to end with the concatenated option';
     }
     return reporter.errorOf(fault, excerptEnd, subject);
   }

@@ -1,17 +1,15 @@
-import { isSpace } from '../model/chars.js';
 import type { XmlError } from '../model/error.js';
 import type { QName } from '../model/name.js';
 import type { Dtd } from '../parse/dtd/dtd.js';
 import type { Fault } from '../parse/errors/fault.js';
 import { Ascii } from '../parse/grammar/ascii.js';
-import { MAX_DECLARATION_LENGTH } from '../parse/grammar/declaration.js';
 import { Phase } from '../parse/grammar/document.js';
-import { END, isPadding, type Scanner } from '../parse/grammar/scanner.js';
 import type { Settings } from '../parse/options.js';
 import { Parser } from '../parse/parser.js';
 import { decodeUtf8, encodeUtf8 } from '../store/utf8.js';
 import { ResumedDecoder } from './places/resumed-decoder.js';
 import { type Landmark, type Place, Ruler } from './places/ruler.js';
+import { Sequel, sequelOf } from './places/sequel.js';
 import type { Tape } from './places/tape.js';
 import { TokenLog } from './places/token-log.js';
 
@@ -28,25 +26,6 @@ export interface Prolog {
 export interface Spending {
   readonly input: number;
   readonly expanded: number;
-}
-
-/** In the epilog: whether the token is none of this document's. Another encoding looks like text here. */
-function seesNextDocument(scanner: Scanner): boolean {
-  const byte = scanner.peek();
-  if (isSpace(byte)) return false;
-  if (byte === Ascii.Less) {
-    if (scanner.sees('<?')) return scanner.sees('<?xml') && isSpace(scanner.peekOrEnd('<?xml'.length));
-    return !scanner.sees('<!--') && !scanner.sees('</');
-  }
-  const isFiller = (ahead: number): boolean => {
-    const next = scanner.peekOrEnd(ahead);
-    return next === END || isPadding(next) || isSpace(next);
-  };
-  if (isPadding(byte)) return !(isFiller(1) && isFiller(2) && isFiller(3));
-  if (byte >= 0x80 || !scanner.mends('surrounding-text')) return true;
-  let ahead = 1;
-  while (ahead < MAX_DECLARATION_LENGTH && ![END, Ascii.Less].includes(scanner.peekOrEnd(ahead))) ahead++;
-  return scanner.peekOrEnd(ahead) !== END;
 }
 
 /**
@@ -66,6 +45,8 @@ export class StreamParser extends Parser {
   error: XmlError | undefined = undefined;
   #start: Landmark = { offset: 0, line: 1, column: 1, before: '' };
   #doctype = '';
+  /** Whether the rest of the input is known to hold no document. */
+  #isLast = false;
   #prolog: Prolog | undefined = undefined;
 
   constructor(settings: Settings) {
@@ -162,8 +143,12 @@ export class StreamParser extends Parser {
     const { scanner, unfinished } = this.content;
     const { bytes, pos } = scanner;
     const { phase } = this.document;
-    this.hasYielded = this.mayYield && phase === Phase.Epilog && unfinished === undefined && seesNextDocument(scanner);
-    if (this.hasYielded) return false;
+    if (this.mayYield && phase === Phase.Epilog && unfinished === undefined && !this.#isLast) {
+      const sequel = sequelOf(scanner, this.content.sibling?.qname ?? '');
+      this.#isLast = sequel === Sequel.Trailer;
+      this.hasYielded = sequel === Sequel.Document;
+      if (this.hasYielded) return false;
+    }
     this.document.token();
     const isDoctype = bytes[pos] === Ascii.Less && bytes[pos + 1] === Ascii.Bang && bytes[pos + 2] !== Ascii.Hyphen;
     if (isDoctype && phase === Phase.Prolog && unfinished === undefined && this.log !== undefined) {

@@ -185,6 +185,12 @@ describe('no repair that would lose data', () => {
     `<r>${DECLARATION}<s/></r>`,
     `${DECLARATION}text<r/>`,
     'only text',
+    latin1('\x04"M\x18d@\xA7<r/>\0'),
+    '<a>caf&#XE9;</a>',
+    '<a>caf&#233 au lait</a>',
+    'of a file</item><item>2</item></feed>',
+    'feed><item>1</item><item>2</item>',
+    Buffer.concat([Buffer.from('\uFEFF<r/>', 'utf16le'), Buffer.from(`${DECLARATION}<r/>`)]),
   ])('is recommended for %j', async (xml) => {
     expect(await adviceOn(xml)).toEqual([]);
   });

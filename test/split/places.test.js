@@ -44,6 +44,40 @@ test.each(['<?xml version="1.0"?><r/>', '<!DOCTYPE r><r/>', '<r/>', '\uFEFF<r/>'
   (second) => expect(() => parse(`<r/>\n${second}`)).toThrow('concatenated'),
 );
 
+const SAVED = {
+  'UTF-8': Buffer.from(`${declared('UTF-8')}<r/>`),
+  'UTF-8 with a mark': Buffer.from(`\uFEFF${declared('UTF-8')}<r/>`),
+  'Latin-1': latin1(`${declared('ISO-8859-1')}<r/>`),
+  'UTF-16LE': utf16(`\uFEFF${declared('UTF-16')}<r/>`),
+  'UTF-16BE': utf16(`\uFEFF${declared('UTF-16')}<r/>`).swap16(),
+  'UTF-16BE with no mark': utf16(`${declared('UTF-16BE')}<r/>`).swap16(),
+};
+
+test.each(Object.keys(SAVED))('after %s, a document in any encoding is named, and no repair drops it', (first) => {
+  for (const second of Object.values(SAVED)) {
+    const input = Buffer.concat([SAVED[first], second]);
+    expect(() => parse(input)).toThrow('concatenated');
+    expect(() => parse(input)).not.toThrow('surrounding-text');
+    expect(() => parse(input, { repair: ['surrounding-text'] })).toThrow('concatenated');
+  }
+});
+
+test.each(['EOF', 'été', '<script>a<b</script>', '<br />\n<b>Warning</b>: x<br>', 'took <b>1</b> s'])(
+  'the repair drops %j between documents and after the last',
+  async (notice) => {
+    const input = Buffer.from([1, 2].map((n) => `${declared('UTF-8')}<r>${n}</r>\n${notice}`).join(''));
+    for (const source of [input, chunksOf(input, 1)]) {
+      const records = await collect(split(source, '/*', { concatenated: true, repair: ['surrounding-text'] }));
+      expect(records.map(({ text }) => text)).toEqual(['1', '2']);
+    }
+  },
+);
+
+test('text after the last document is an error that names the repair', async () => {
+  const { error } = await collectUntilError(split('<r/><r/>\nEOF', '/r', { concatenated: true }));
+  expect(error.reason).toMatch(/after the root.*'surrounding-text'/);
+});
+
 test('text between and after documents is a fault that the repair mends', async () => {
   const xml = '<?xml version="1.0"?><r>1</r>\n-- next --\n<?xml version="1.0"?><r>2</r>\nEOF';
   expect((await collectUntilError(split(xml, '/r', { concatenated: true }))).items).toHaveLength(1);

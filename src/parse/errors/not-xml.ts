@@ -13,6 +13,9 @@ const JSON_TEXT = 'looks like JSON, not XML';
 const BINARY: readonly Signature[] = [
   ['\x1F\x8B', 'is compressed with gzip; decompress it first'],
   ['(\xB5/\xFD', 'is compressed with Zstandard; decompress it first'],
+  ['BZh91AY&', 'is compressed with bzip2; decompress it first'],
+  ['\xFD7zXZ', 'is compressed with xz; decompress it first'],
+  ['\x04"M\x18', 'is compressed with LZ4; decompress it first'],
   ['PK\x03\x04', 'is a zip archive; take the XML out of it first'],
   ['\x4C\x6F\xA7\x94', 'is in EBCDIC, which is not supported; convert it to UTF-8 first'],
   ['\x89XBF', 'is a stored buffer; open it with fromBinary'],

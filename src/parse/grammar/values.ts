@@ -240,7 +240,11 @@ export class Values {
     const scanner = this.#scanner;
     let { code, end } = this.#numberAt(0);
     if (end < 0) {
-      return this.#bareAmpersand('invalid-reference', 'A character reference must look like "&#38;" or "&#x26;"');
+      const reason = 'A character reference must look like "&#38;" or "&#x26;"';
+      // The repair would spell out what its writer meant for a character.
+      const isMeant = code > 0 || scanner.peekOrEnd(2) === Ascii.LowerX - 0x20;
+      if (isMeant && !scanner.mends('ampersands')) throw new Fault('invalid-reference', reason, scanner.pos);
+      return this.#bareAmpersand('invalid-reference', reason);
     }
     if (!isXmlChar(code, scanner.version)) {
       const isHalf =

@@ -4,6 +4,9 @@ import { Ascii } from '../grammar/ascii.js';
 import { CLASSES, IN_NAME } from '../grammar/plain-chars.js';
 
 const MAX_NAME_BYTES = 1 << 16;
+/** A byte order mark and the first markup of a document, as they come out of a decoder for another encoding. */
+const MISREAD_START = /^[^\x01-\x7F]{0,4}(?:<\0|[\u3C00-\u3CFF\u3F3C\uEFBB\uFFFE]|[^\x01-\x7F]<\?xml)/;
+const MISREAD_BYTES = 20;
 
 /** What looks like a start tag or an end tag. */
 export interface Tag {
@@ -54,6 +57,14 @@ export class MarkupSearch {
 
   seesDeclaration(at: number): boolean {
     return this.sees('<?xml', at) && isSpace(this.byte(at + '<?xml'.length));
+  }
+
+  /** In UTF-8: whether a document begins here that has an encoding of its own. */
+  seesMisreadDocument(at: number): boolean {
+    const first = this.byte(at);
+    if (first > 0 && first < 0x80 && (first !== Ascii.Less || this.byte(at + 1) !== 0)) return false;
+    this.byte(at + MISREAD_BYTES - 1);
+    return MISREAD_START.test(decodeUtf8(this.#bytes, at, at + MISREAD_BYTES));
   }
 
   /** Where the comment or instruction that begins here ends, or `at` if none does. */

@@ -19,21 +19,29 @@ export function isNoticeElement(name: string): boolean {
 /**
  * Where the document begins: at its declaration; failing that, at its doctype or the first top-level element that is no
  * notice; failing that, at the first element. It is `start` if nothing stands before the document or none is found, and
- * `undefined` if more bytes are needed to tell.
+ * `undefined` if more bytes are needed to tell. With `mustBeSure`, an element is none if it may be part of a larger one.
  */
-export function documentStart(bytes: Uint8Array, start: number, end: number, isFinal: boolean): number | undefined {
+export function documentStart(
+  bytes: Uint8Array,
+  start: number,
+  end: number,
+  isFinal: boolean,
+  mustBeSure = false,
+): number | undefined {
   const limit = Math.min(end, start + MAX_LEADING_BYTES);
   const search = new MarkupSearch(bytes, limit);
-  const found = searchStart(search, start);
+  const found = searchStart(search, start, mustBeSure);
   return search.hasSeenEnd && !isFinal && limit < start + MAX_LEADING_BYTES ? undefined : found;
 }
 
-function searchStart(search: MarkupSearch, start: number): number {
+function searchStart(search: MarkupSearch, start: number, mustBeSure: boolean): number {
   let first = -1;
   let root = -1;
   let depth = 0;
   /** The open elements that are no notices. A declaration inside one is a fault of that document. */
   let ownDepth = 0;
+  /** Their tags at the top level, but for the end tags that have a start. */
+  let ownRoots = 0;
   /** Where the white space, comments and instructions before the position begin. */
   let prolog = start;
   for (let at = search.skipSpace(start); search.byte(at) >= 0; at = search.skipSpace(at)) {
@@ -60,26 +68,38 @@ function searchStart(search: MarkupSearch, start: number): number {
       const isEmpty = search.byte(at - 2) === Ascii.Slash || NEVER_CLOSED.test(tag.name);
       const step = isEmpty ? 0 : tag.isEnd ? -1 : 1;
       depth += step;
+      if (isOwn && ownDepth <= 0) ownRoots++;
       if (isOwn) ownDepth += step;
     }
     prolog = at;
   }
+  if (mustBeSure && ownRoots > 1) return start;
   return root >= 0 ? root : Math.max(first, start);
 }
 
 /** Whether another document begins here: a declaration, or a doctype or start tag with the name of the root. */
 export function seesNextDocument(search: MarkupSearch, at: number, root: string): boolean {
-  if (search.seesDeclaration(at)) return true;
+  if (search.seesDeclaration(at) || search.seesMisreadDocument(at)) return true;
   if (isNoticeElement(root)) return false;
   if (search.sees('<!DOCTYPE', at)) return search.nameAt(search.skipSpace(at + '<!DOCTYPE'.length)) === root;
   const tag = search.tagAt(at);
   return tag?.name === root && !tag.isEnd;
 }
 
+/** Whether a declaration, a doctype, a root or a byte order mark stands here. */
+export function mayBeDocument(search: MarkupSearch, at: number): boolean {
+  const marks = ['<!D', '\xEF\xBB\xBF', '\xFF\xFE', '\xFE\xFF'];
+  if (search.seesDeclaration(at) || search.seesMisreadDocument(at) || marks.some((mark) => search.sees(mark, at)))
+    return true;
+  return search.byte(at) === Ascii.Less && search.byte(at + 1) > Ascii.Question;
+}
+
 /** Whether dropping what stands here, after the element `root`, surely loses nothing of a document. */
 export function isOnlyNotice(search: MarkupSearch, start: number, root: string, isDeclared: boolean): boolean {
+  if (search.seesMisreadDocument(start)) return false;
   // What was taken for the root may itself be a notice, with the document still to come.
-  if (!isDeclared && isNoticeElement(root)) return searchStart(search, start) > start || search.seesDeclaration(start);
+  if (!isDeclared && isNoticeElement(root))
+    return searchStart(search, start, true) > start || search.seesDeclaration(start);
   if (search.sees('<!DOCTYPE', start) || search.sees('\xEF\xBB\xBF', start)) return false;
   for (let at = search.find('<', start); search.byte(at) >= 0; at = search.find('<', at + 1)) {
     const tag = search.tagAt(at);

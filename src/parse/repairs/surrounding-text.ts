@@ -4,19 +4,20 @@ import type { Content } from '../grammar/content.js';
 import { namesDownTo } from '../grammar/open-element.js';
 import type { Scanner } from '../grammar/scanner.js';
 import { MarkupSearch } from './markup-search.js';
-import { documentStart, isNoticeElement, isOnlyNotice, seesNextDocument } from './notices.js';
+import { documentStart, isNoticeElement, isOnlyNotice, mayBeDocument, seesNextDocument } from './notices.js';
 
 const REPAIR = 'surrounding-text';
 /** How much of what follows a root is judged before the repair is made or recommended. */
 const TRAILER_RANGE = 1024;
 const ADVICE_RANGE = 1 << 14;
+const CONCATENATED = '; split reads documents end to end with the concatenated option';
 
 /** Where the document begins, if the text at the position is only a notice before it. Otherwise the position. */
 export function afterLeadingText(scanner: Scanner): number {
   const { bytes, pos, end, isFinal } = scanner;
   // An error must come quickly, so for mere advice the search is short.
   const limit = scanner.mends(REPAIR) ? Number.POSITIVE_INFINITY : pos + ADVICE_RANGE;
-  const start = documentStart(bytes, pos, Math.min(end, limit), isFinal || end >= limit);
+  const start = documentStart(bytes, pos, Math.min(end, limit), isFinal || end >= limit, !scanner.mends(REPAIR));
   if (start === undefined) throw NEED_MORE;
   return start;
 }
@@ -41,7 +42,9 @@ export function beginTrailer(fault: Fault, start: number, isDeclared: boolean, c
   const applies = scanner.mends(REPAIR)
     ? !seesNextDocument(search, start, root)
     : scanner.settings.explainsFaults && !scanner.hasSeenEnd && isOnlyNotice(search, start, root, isDeclared);
+  const isDocument = !applies && scanner.settings.explainsFaults && mayBeDocument(search, start);
   if ((applies || search.hasSeenEnd) && end < start + TRAILER_RANGE && !scanner.isFinal) throw NEED_MORE;
+  if (isDocument) fault.reason += CONCATENATED;
   if (!applies) throw fault;
   if (!scanner.mends(REPAIR)) throw recommend(REPAIR, fault);
   scanner.pos = start;
@@ -56,7 +59,7 @@ export function skipTrailer({ scanner, sibling }: Content): void {
   const { bytes, pos, end, isFinal } = scanner;
   const head = new MarkupSearch(bytes, Math.min(end, pos + TRAILER_RANGE));
   if (seesNextDocument(head, pos, sibling?.qname ?? '')) {
-    throw new Fault('multiple-roots', 'A second document begins here, which no repair drops', pos);
+    throw new Fault('multiple-roots', `A second document begins here, which no repair drops${CONCATENATED}`, pos);
   }
   if (head.hasSeenEnd && !isFinal && end < pos + TRAILER_RANGE) throw NEED_MORE;
   scanner.pos = new MarkupSearch(bytes, end).find('<', pos + 1);
