@@ -70,6 +70,14 @@ test('a broken document among others, or a broken line of a log, costs no other'
   await expectTrace('<i id="1">&</i>\n<i id="2"/>', ['<i id="1">&</i>', 2], '/i', { fragment: true });
 });
 
+test('a document that is cut off leaves the next one its byte order mark and its encoding', async () => {
+  const next = '\uFEFF<?xml version="1.0"?><i id="2"/>';
+  for (const bytes of [Buffer.from(next), Buffer.from(next, 'utf16le'), Buffer.from(next, 'utf16le').swap16()]) {
+    const input = Buffer.concat([Buffer.from('<i id="1">cut'), bytes]);
+    await expectTrace(input, ['<i id="1">cut', 2], '/i', { concatenated: true });
+  }
+});
+
 test('the error has its place in the whole input, after earlier broken records too', async () => {
   const seen = [];
   const xml = Buffer.from('<f>\n<i>é&</i>\n<i/><i>é < </i>\n<i>\n<i/></f>');

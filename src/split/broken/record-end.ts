@@ -11,6 +11,8 @@ const SECTIONS = [
   ['<![CDATA[', ']]>'],
   ['<?', '?>'],
 ] as const;
+/** What stands before the byte of a document's first `<`, in UTF-8 and UTF-16. */
+const MARKS = ['\xEF\xBB\xBF', '\xFF\xFE', '\xFE\xFF\0'];
 
 /** Thrown when the answer depends on bytes that have not come. */
 const TOO_SHORT = Object.freeze({});
@@ -82,7 +84,7 @@ class EndFinder {
       while (at < limit && this.#byte(at) !== Ascii.Less && at < this.#bytes.length) at++;
       if (at >= limit || at >= this.#bytes.length) return this.#cuts();
       if (isConcatenated && at >= faultAt && this.#beginsDocument(at)) {
-        if (this.#cut < 0) this.#cut = this.#beforeSpace(at);
+        if (this.#cut < 0) this.#cut = this.#beforeSpace(this.#beforeMark(at));
         return this.#cuts();
       }
       const byte = this.#byte(at + 1);
@@ -206,7 +208,12 @@ class EndFinder {
   }
 
   #beginsDocument(at: number): boolean {
+    if (this.#sees(at, '<\0?\0x\0m\0l\0')) return true;
     return (this.#sees(at, '<?xml') && isSpace(this.#byte(at + '<?xml'.length))) || this.#sees(at, '<!DOCTYPE');
+  }
+
+  #beforeMark(end: number): number {
+    return end - (MARKS.find((mark) => this.#sees(end - mark.length, mark))?.length ?? 0);
   }
 
   #beforeSpace(end: number): number {
