@@ -86,9 +86,9 @@ export function seesNextDocument(search: MarkupSearch, at: number, root: string)
   return tag?.name === root && !tag.isEnd;
 }
 
-/** Whether a declaration, a doctype, a root or a byte order mark stands here. */
+/** Whether a declaration, a doctype, or a root stands here, perhaps after a byte order mark. */
 export function mayBeDocument(search: MarkupSearch, at: number): boolean {
-  const marks = ['<!D', '\xEF\xBB\xBF', '\xFF\xFE', '\xFE\xFF'];
+  const marks = ['<!D', '\xEF\xBB\xBF<'];
   if (search.seesDeclaration(at) || search.seesMisreadDocument(at) || marks.some((mark) => search.sees(mark, at)))
     return true;
   return search.byte(at) === Ascii.Less && search.byte(at + 1) > Ascii.Question;
