@@ -111,3 +111,12 @@ export function internString(text: string): string {
   holder[text] = 0;
   return Object.keys(holder)[0];
 }
+
+/** One text after another. An element may hold more than a string can, and the engine's own error would not say so. */
+export function joinText(text: string, more: string): string {
+  try {
+    return text + more;
+  } catch {
+    throw new XmlError('limit-exceeded', 'The text is longer than a string can be here; use replay or a reader');
+  }
+}

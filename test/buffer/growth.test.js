@@ -39,6 +39,12 @@ test('each extreme shape is replayed, written, recorded, marked, compared and st
   expect(failed).toEqual([]);
 });
 
+test('a named namespace node costs nothing for the others in scope', () => {
+  const xml = `<r${declarations(3000)}>${'<c/>'.repeat(20_000)}</r>`;
+  const count = ({ lib: { parse } }, xml) => parse(xml).evaluate('count(//c[namespace::p5][not(namespace::q)])');
+  expect(inCappedHeap(count, { megabytes: 96, input: xml })).toBe(20_000);
+});
+
 describe('by the measured heap', () => {
   const forest = (parent) => `<r${declarations(1000)}>${repeat(5000, (i) => `<g ${parent(i)}><leaf/></g>`)}</r>`;
   /** The XML; what is kept of it; how many are kept; and how many times its size one may take. */

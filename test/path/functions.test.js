@@ -83,6 +83,11 @@ describe('nodes', () => {
     expect(buffer.evaluate('concat(name(//a/namespace::*[. = "urn:p"]), name(//a/namespace::p/..))')).toBe('pa');
   });
 
+  test('a namespace node is the same by its name and by *', () => {
+    const buffer = parse('<r xmlns:p="urn:p" xmlns:q="urn:q"/>');
+    expect(buffer.evaluate('count(/r/namespace::q | /r/namespace::* | /r/namespace::xml)')).toBe(3);
+  });
+
   test('an undeclared default namespace has no node', () => {
     expect(parse('<r xmlns="urn:d"><a xmlns=""/></r>').evaluate('count(//a/namespace::*)')).toBe(1);
   });

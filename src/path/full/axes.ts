@@ -49,7 +49,7 @@ export function along(tree: Tree, { axis, kinds, test }: Step, nodes: Nodes): No
       for (const node of nodes) for (let at = node + 1; at < ends[node] && codes[at] & Kind.Attribute; at++) offer(at);
       break;
     case Axis.Namespace:
-      for (const node of nodes) if (codes[node] & Kind.Element) tree.namespacesOf(node).forEach(offer);
+      for (const node of nodes) if (codes[node] & Kind.Element) tree.namespacesOf(node, test.local).forEach(offer);
       break;
     case Axis.Parent:
       for (const node of nodes) if (node > 0 && parents[node] !== found[found.length - 1]) offer(parents[node]);

@@ -1,5 +1,5 @@
 import type { Attributes } from '../../model/attributes.js';
-import { ownString } from '../../model/chars.js';
+import { joinText, ownString } from '../../model/chars.js';
 import type { NamespaceScope } from '../../model/context/scope.js';
 import { makeName, type QName, XML_NAMESPACE } from '../../model/name.js';
 import { contentOf } from '../../store/content.js';
@@ -55,7 +55,7 @@ export class Tree {
   #nameBase = 0;
   /** The names that no table has, and each element's namespace nodes. */
   #otherNames: Map<number, QName> | undefined = undefined;
-  #namespaces: Map<number, number[]> | undefined = undefined;
+  #namespaces: Map<number, Map<string, number>> | undefined = undefined;
   /** Each scope holds for the elements from its start up to the next one's. */
   #scopes: NamespaceScope[] = [];
   #scopeStarts: number[] = [0];
@@ -175,7 +175,8 @@ export class Tree {
       return this.valueOf(node);
     }
     let text = '';
-    for (let inner = node + 1; inner < end; inner++) if (this.codes[inner] & Kind.Text) text += this.#leafValue(inner);
+    for (let inner = node + 1; inner < end; inner++)
+      if (this.codes[inner] & Kind.Text) text = joinText(text, this.#leafValue(inner));
     return text;
   }
 
@@ -193,18 +194,24 @@ export class Tree {
     return this.#scopes[lowerBound(this.#scopeStarts, Math.max(element, 0) + 1) - 1];
   }
 
-  namespacesOf(element: number): number[] {
+  /** An element's namespace nodes, or only the one of a prefix. Each is made when it is first asked for. */
+  namespacesOf(element: number, only: string | undefined): number[] {
     this.#namespaces ??= new Map();
-    let nodes = this.#namespaces.get(element);
-    if (nodes === undefined) {
-      nodes = [{ prefix: 'xml', uri: XML_NAMESPACE }, ...this.scopeOf(element).all()].map(({ prefix, uri }) => {
-        const node = this.#addOther(Kind.Namespace, element, makeName(prefix, ''), uri);
-        this.ends[node] = element + 1;
-        return node;
-      });
-      this.#namespaces.set(element, nodes);
+    const made = this.#namespaces.get(element) ?? new Map<string, number>();
+    this.#namespaces.set(element, made);
+    const scope = this.scopeOf(element);
+    const bindings =
+      only === undefined
+        ? [{ prefix: 'xml', uri: XML_NAMESPACE }, ...scope.all()]
+        : [{ prefix: only, uri: scope.resolve(only) }];
+    for (const { prefix, uri } of bindings) {
+      if (uri === undefined || made.has(prefix)) continue;
+      const node = this.#addOther(Kind.Namespace, element, makeName(prefix, ''), uri);
+      this.ends[node] = element + 1;
+      made.set(prefix, node);
     }
-    return nodes;
+    if (only === undefined) return [...made.values()];
+    return made.has(only) ? [made.get(only) as number] : [];
   }
 
   /** Reads until the cursor is back at `depth`, or at its end. */
@@ -353,7 +360,7 @@ export class Tree {
     for (let node = top + 1; ; node++) {
       for (; open >= top && ends[open] === node; open = parents[open]) values[3 * open + 2] = text.length;
       if (open < top) break;
-      if (codes[node] & Kind.Text) text += this.#leafValue(node);
+      if (codes[node] & Kind.Text) text = joinText(text, this.#leafValue(node));
       if ((codes[node] & Kind.Element) === 0) continue;
       values[3 * node + 1] = text.length;
       open = node;
