@@ -1,4 +1,4 @@
-import { ownString } from '../model/chars.js';
+import { joinText, ownString } from '../model/chars.js';
 import { Cursor, Event } from '../store/format/cursor.js';
 import type { Range } from '../store/store.js';
 import type { Path } from './compile.js';
@@ -43,7 +43,7 @@ export function matchValues(range: Range, path: Path): string[] {
         all.push(nested);
         open.push(nested);
       } else if (event !== Event.EndElement) {
-        text += cursor.textOf(event);
+        text = joinText(text, cursor.textOf(event));
       } else if (open?.length && open[open.length - 1].depth > cursor.depth) {
         (open.pop() as Nested).end = text.length;
       }

@@ -1,4 +1,5 @@
 import { topLevelElements } from '../buffer/forest.js';
+import { joinText } from '../model/chars.js';
 import type { Ancestor } from '../path/finder.js';
 import { Lookahead } from '../path/lookahead.js';
 import { Check, type Condition, hasAttribute } from '../path/one-pass.js';
@@ -54,13 +55,13 @@ function readContent(cursor: Cursor, site: Site, slots: Slots, lookahead: Lookah
   let text = '';
   for (let event = cursor.next(); event !== Event.EndElement && event !== Event.None; event = cursor.next()) {
     if (event !== Event.StartElement) {
-      if (wantsText) text += cursor.textOf(event);
+      if (wantsText) text = joinText(text, cursor.textOf(event));
       continue;
     }
     const child = childOf(cursor, site, lookahead);
     if (wantsText) {
       if (child !== undefined || site.isSimple) throw UNUSUAL;
-      text += cursor.readText();
+      text = joinText(text, cursor.readText());
     } else if (child === undefined) {
       cursor.skip();
     } else if (child.item === undefined) {

@@ -1,6 +1,6 @@
 import { ATTRIBUTE_TYPES, type AttributeDetails, xmlAttributesOf } from '../../model/attributes.js';
 import { toBase64 } from '../../model/bytes.js';
-import { ownJoined, ownString } from '../../model/chars.js';
+import { joinText, ownJoined, ownString } from '../../model/chars.js';
 import { Ancestor } from '../../model/context/ancestor.js';
 import type { XmlAttributes } from '../../model/context/inherited.js';
 import type { NamespaceScope } from '../../model/context/scope.js';
@@ -236,7 +236,7 @@ export class Cursor extends RecordReader {
     for (let event = this.next(); event !== Event.None && this.depth >= depth; event = this.next()) {
       const part = this.textOf(event);
       if (part !== '') parts++;
-      text += part;
+      text = joinText(text, part);
     }
     return parts > 1 ? ownJoined(text) : ownString(text);
   }

@@ -1,4 +1,4 @@
-import { isBlank, ownString } from '../../model/chars.js';
+import { isBlank, joinText, ownString } from '../../model/chars.js';
 import type { NamespaceScope } from '../../model/context/scope.js';
 import { inheritsPreservedSpace, preservesSpace } from '../../model/context/space.js';
 import type { QName } from '../../model/name.js';
@@ -188,7 +188,7 @@ class ObjectBuilder implements TreeVisitor {
     if (level.isNil) return null;
     if (firstPiece === this.#pieceCount || (level.keyBits !== 0 && this.#hasOnlyLayout(level))) return object ?? '';
     let text = this.#pieces[firstPiece];
-    for (let i = firstPiece + 1; i < this.#pieceCount; i++) text += this.#pieces[i];
+    for (let i = firstPiece + 1; i < this.#pieceCount; i++) text = joinText(text, this.#pieces[i]);
     if (object === undefined) return ownString(text);
     object['#text'] = ownString(text);
     return object;
