@@ -56,6 +56,8 @@ export class Tiers {
   readonly #report: Report;
   readonly #loads = new Map<string, Load>();
   readonly #reads = new Map<string, Promise<Reading>>();
+  /** What has been loaded, and is still on its way to the store. */
+  readonly #unwritten = new Set<StreamBuffer>();
 
   constructor(memory: Memory, second: SecondTier | undefined, report: Report) {
     this.memory = memory;
@@ -173,9 +175,12 @@ export class Tiers {
     const running = this.#reads.get(key);
     if (running !== undefined) return running;
     const epoch = this.#epoch;
+    const slot = this.memory.get(key);
+    const isBehind = slot !== undefined && this.#unwritten.has(slot.buffer);
     const read: Promise<Reading> = second.read(key).then((reading) => {
       if (this.#reads.get(key) !== read) return reading;
       this.#reads.delete(key);
+      if (isBehind) return reading;
       const { entry, isAnswered } = reading;
       const kept = this.#trusted(key);
       if (entry !== undefined && entry.staleAt > (kept?.staleAt ?? -Infinity)) this.memory.set(key, entry, epoch);
@@ -207,10 +212,13 @@ export class Tiers {
       }
       this.#reads.delete(key);
       this.memory.set(key, entry, epoch);
-      const written = claim?.fill(entry, replacesFresh).then((isOvertaken) => {
+      if (claim === undefined) return entry;
+      this.#unwritten.add(buffer);
+      const written = claim.fill(entry, replacesFresh).then((isOvertaken) => {
+        this.#unwritten.delete(buffer);
         if (isOvertaken && this.memory.get(key)?.buffer === buffer) this.memory.delete(key);
       });
-      if (written !== undefined) await ifPrompt(written);
+      await ifPrompt(written);
       return entry;
     };
     load.start(run, finish, giveUp);

@@ -42,7 +42,9 @@ const CLIENTS = [
 ];
 
 function cacheOn(client, storeOptions, options) {
-  const onError = (error) => errors.push(error.message);
+  // A write that nobody waits for may fail after its test has closed the client.
+  const ofThisTest = errors;
+  const onError = (error) => ofThisTest.push(error.message);
   return new BufferCache({
     maxBytes: 1e6,
     storeTimeout: 20_000,
@@ -203,6 +205,13 @@ describeWithRedis('one Redis', () => {
       await admin.call('CLIENT', 'KILL', 'USER', 'default');
       await untilHearing(reader);
       expect(await textOf(reader.get('b'))).toBe('new');
+    });
+
+    test('without a subscription, what was just loaded is not loaded again while it is being written', async () => {
+      const cache = cacheOn(await connect(), { subscriber: await userWith('+@all', '-subscribe') });
+      for (const text of ['first', 'second']) {
+        expect(await textOf(cache.fetch('k', () => entry(text), { tags: ['t'] }))).toBe('first');
+      }
     });
 
     test('when all of Redis is gone, memory still serves', async () => {
