@@ -106,6 +106,16 @@ describe('between a client and a server of the soap package', () => {
 });
 
 describe('with other traffic', () => {
+  test('a connection that one caller has logged in is not lent to the next', async () => {
+    const service = await serve(({ headers }, { socket }) => {
+      socket.user ??= headers.authorization;
+      return { body: socket.user ?? 'nobody' };
+    });
+    const { url } = await startProxy(service.url);
+    const userOf = async (headers) => (await fetch(url, { headers })).text();
+    expect([await userOf({ authorization: 'Negotiate ann' }), await userOf()]).toEqual(['Negotiate ann', 'nobody']);
+  });
+
   async function post(url, body, options) {
     const [reply] = await once(request(url, { method: 'POST', ...options }).end(body), 'response');
     const bytes = Buffer.concat(await reply.toArray());

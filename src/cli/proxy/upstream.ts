@@ -7,6 +7,8 @@ import type { Fetch } from '../../http/clients/fetch.js';
 import { isHopByHop } from '../../http/message/headers.js';
 
 const WITHOUT_BODY = [204, 205, 304];
+/** These schemes log a connection in, so whoever used it next would be taken for the same user. */
+const OF_CONNECTION = /^(ntlm|negotiate)\b/i;
 
 /** The headers that a proxy passes on. */
 export function endToEnd({ rawHeaders, headers }: IncomingMessage): Headers {
@@ -35,7 +37,8 @@ export function upstreamFetch(timeout: number): Fetch {
       if (body instanceof Blob) sent['content-length'] = String(body.size);
       // With a method such as GET, Node would otherwise send the body bare, and the service take it for another request.
       else if (body && sent['content-length'] === undefined) sent['transfer-encoding'] = 'chunked';
-      const options = { method, headers: sent, timeout, signal: signal ?? undefined };
+      const agent = OF_CONNECTION.test(sent.authorization ?? '') ? false : undefined;
+      const options = { method, headers: sent, agent, timeout, signal: signal ?? undefined };
       const request = (url.protocol === 'https:' ? requestHttps : requestHttp)(url, options, (reply) => {
         try {
           resolve(responseOf(reply));
