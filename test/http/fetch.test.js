@@ -99,6 +99,23 @@ describe('a hit is what the miss would have been', () => {
     expect(await outcomes({})).toBe('miss');
   });
 
+  test.each([
+    ['UTF-16LE', (text) => Buffer.from(`\uFEFF${text}`, 'utf16le')],
+    ['UTF-16BE', (text) => Buffer.from(`\uFEFF${text}`, 'utf16le').swap16()],
+    ['CDATA', (text) => Buffer.from(text.replace('first', '<![CDATA[first]]>'))],
+  ])('RelatesTo does so in %s too', async (_, encode) => {
+    const reply = (id) => encode(envelope('<r>é</r>', `<a:RelatesTo>${id}</a:RelatesTo>`));
+    const { post } = await setUp(() => ({ headers: { 'content-type': 'text/xml' }, body: reply('first') }));
+    await post({ header: '<a:MessageID>first</a:MessageID>' });
+    const hit = await post({ header: '<a:MessageID>2</a:MessageID>' });
+    expect(Buffer.from(await hit.arrayBuffer())).toEqual(reply('2'));
+  });
+
+  test('a 203 keeps its status', async () => {
+    const { post, calls } = await setUp(() => ({ status: 203 }));
+    expect([(await post()).status, (await post()).status, calls.length]).toEqual([203, 203, 1]);
+  });
+
   test('takes a Request, with a body of any kind', async () => {
     const { cached, url, calls } = await setUp();
     const bytes = Buffer.from(envelope(GET));
@@ -124,6 +141,7 @@ describe('the key', () => {
         header: `<o:Security><u:Timestamp u:Id="${n}"><u:Created>${n}</u:Created></u:Timestamp></o:Security>`,
       }),
     ],
+    ['timestamp that is a block', (n) => ({ header: `<u:Timestamp><u:Created>${n}</u:Created></u:Timestamp>` })],
     ['nonce', (n) => ({ header: token('ann', 'pw', `<o:Nonce>${n}</o:Nonce><u:Created>${n}</u:Created>`) })],
     ['signature id', (n) => ({ body: envelope(GET, `<a:To u:Id="${n}">x</a:To>`, ` u:Id="${n}"`) })],
     ['trace header', (n) => ({ headers: { traceparent: n, 'x-b3-spanid': n, 'x-correlation-id': n } })],

@@ -134,6 +134,11 @@ describe('readMessage', () => {
     expect(await readMessage(await fetch(url))).toEqual({ buffer: undefined, attachments: [] });
   });
 
+  test('a 204 is empty whatever length it states', async () => {
+    const response = new Response(null, { status: 204, headers: { 'content-length': '10' } });
+    expect(await readMessage(response)).toEqual({ buffer: undefined, attachments: [] });
+  });
+
   test('a body that is cut off anywhere is an error', async () => {
     for (let length = 1; length < mtom.length - 2; length++) {
       await expect(read(mtom.subarray(0, length))).rejects.toMatchObject(refusal('invalid-message', /cut off/));

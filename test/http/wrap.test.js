@@ -1,6 +1,13 @@
 import { Agent } from 'node:https';
 import { join } from 'node:path';
-import { BasicAuthSecurity, createClientAsync, WSSecurity } from 'soap';
+import {
+  BasicAuthSecurity,
+  ClientSSLSecurity,
+  createClientAsync,
+  HttpClient,
+  WSSecurity,
+  WSSecurityPlusCert,
+} from 'soap';
 import { BufferCache } from '../../src/cache/index.js';
 import { restore, snapshot } from '../../src/http/clients/snapshot.js';
 import { soapCache } from '../../src/http/index.js';
@@ -109,6 +116,8 @@ test('clients that decode differently share the reply, but not its decoded form'
   expect(calls).toHaveLength(1);
 });
 
+const params = new URLSearchParams();
+
 test.each([
   ['basic credentials', (client, n) => void client.setSecurity(new BasicAuthSecurity('ann', `${n}`))],
   ['WS-Security passwords', (client, n) => void client.setSecurity(new WSSecurity('ann', `${n}`, { hasNonce: true }))],
@@ -119,6 +128,11 @@ test.each([
     "axios's default headers",
     (client, n) => void Object.assign(client.httpClient._request.defaults.headers.common, { key: n }),
   ],
+  [
+    "a list among axios's default headers",
+    (client, n) => void Object.assign(client.httpClient._request.defaults.headers, { Cookie: [`id=${n}`] }),
+  ],
+  ['parameters that are changed in place', (_, n) => params.set('user', n) ?? { params }],
   ['client certificates', (_, n) => ({ httpsAgent: new Agent({ cert: Buffer.of(n) }) })],
   ['attachments', (_, n) => ({ attachments: [{ mimetype: 'a/b', contentId: 'p', name: 'p', body: Buffer.of(n) }] })],
 ])('it never hits across %s', async (_, prepare) => {
@@ -128,11 +142,42 @@ test.each([
   expect(outcomes).toEqual(['miss', 'miss', 'hit']);
 });
 
-test('under a principal a digest hits, but not with another password', async () => {
+test("it does not hit once a user's own transport has another token", async () => {
+  class WithToken extends HttpClient {
+    request(url, data, callback, headers, options) {
+      return super.request(url, data, callback, { ...headers, Authorization: this.token }, options);
+    }
+  }
+  const httpClient = new WithToken();
+  const { outcome } = await setUp(undefined, { client: { httpClient } });
+  const outcomes = [];
+  for (httpClient.token of 'aab') outcomes.push(await outcome());
+  expect(outcomes).toEqual(['miss', 'hit', 'miss']);
+});
+
+test.each([false, true])(
+  'a client certificate hits, with options that are used again (forever: %s)',
+  async (forever) => {
+    const { client } = await setUp();
+    client.setSecurity(new ClientSSLSecurity(Buffer.of(1), Buffer.of(2)));
+    const options = { proxy: false, forever };
+    const outcomes = [];
+    for (const exchangeId of 'abc') {
+      await client.GetStockAsync({ sku: '1' }, forever ? { ...options } : Object.assign(options, { exchangeId }));
+      outcomes.push(client.lastResponseHeaders['x-cache']);
+    }
+    expect(outcomes).toEqual(['miss', 'hit', 'hit']);
+  },
+);
+
+test.each([
+  ['digest', (token) => token],
+  ['digest beside a certificate', (token) => new WSSecurityPlusCert(token, { postProcess: (xml) => xml })],
+])('under a principal a %s hits, but not with another password', async (_, secure) => {
   const { outcome, client } = await setUp(undefined, { principal: 'reports' });
   const outcomes = [];
   for (const password of ['right', 'right', 'wrong']) {
-    client.setSecurity(new WSSecurity('ann', password, { passwordType: 'PasswordDigest' }));
+    client.setSecurity(secure(new WSSecurity('ann', password, { passwordType: 'PasswordDigest' })));
     outcomes.push(await outcome());
   }
   expect(outcomes).toEqual(['miss', 'hit', 'miss']);

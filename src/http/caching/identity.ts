@@ -5,6 +5,9 @@ import { sha256 } from '../../soap/sha256.js';
 /** Settings that are nested deeper, or refer to themselves, count by identity from here on. */
 const MAX_DEPTH = 5;
 
+/** The `soap` package gives an agent all the options of a call, the agent of the call before among them. */
+const NOT_OF_AGENT = /^(exchangeId|forever|headers|httpsAgent|keepAlive|postProcess|signal|time|timeout)$/;
+
 const identities = new WeakMap<object, string>();
 
 /** A name for an object that no other has, in any process. */
@@ -26,18 +29,32 @@ function isStockAgent(value: object): value is { options: object } {
   return isStock && !Object.hasOwn(value, 'createConnection');
 }
 
+/** The members of an object that a test lets through. */
+export function pick(object: object, test: (name: string, value: unknown) => boolean): Record<string, unknown> {
+  return Object.fromEntries(Object.entries(object).filter(([name, value]) => test(name, value)));
+}
+
+/** An object that hits only with itself, and only while its strings are unchanged: one may be the present user's token. */
+export function describeInstance(object: object): unknown {
+  return [identityOf(object), pick(object, (_, value) => typeof value === 'string')];
+}
+
 /**
  * A setting of a client as JSON for a key, since it may hold a credential. Data counts by value. Anything else counts
- * by identity, so that it hits only with itself.
+ * as an instance.
  */
 export function describe(value: unknown, depth = 0): unknown {
   if (Object(value) !== value) return `${typeof value} ${String(value)}`;
   const object = value as object;
   const bytes = asBytes(object);
   if (bytes !== undefined) return `bytes ${sha256(bytes)}`;
+  if (object instanceof URLSearchParams || object instanceof URL) return `url ${object}`;
   if (depth < MAX_DEPTH) {
     if (Array.isArray(object)) return object.map((item) => describe(item, depth + 1));
-    if (isStockAgent(object)) return ['agent', describe(object.options, depth + 1)];
+    if (isStockAgent(object)) {
+      const options = pick(object.options, (name) => !NOT_OF_AGENT.test(name));
+      return ['agent', describe(options, depth + 1)];
+    }
     if (typeof object === 'object' && isPlain(object)) {
       const entries = Object.entries(object).filter(([, item]) => item !== undefined);
       return {
@@ -45,5 +62,5 @@ export function describe(value: unknown, depth = 0): unknown {
       };
     }
   }
-  return `object ${identityOf(object)}`;
+  return { instance: describeInstance(object) };
 }

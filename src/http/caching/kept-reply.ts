@@ -16,8 +16,9 @@ export interface ReplyPart {
   readonly bytes: Uint8Array;
 }
 
-/** A reply with the status 200. Its body is as the service wrote it, less any compression. */
+/** A successful reply. Its body is as the service wrote it, less any compression. */
 export interface Reply {
+  readonly status: number;
   readonly statusText: string;
   readonly headers: HeaderList;
   readonly body: Uint8Array;

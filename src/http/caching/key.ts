@@ -15,7 +15,7 @@ const EDITION = 'soapCache 1';
 
 /** Headers that tell one call from another and nothing else. */
 const TRACE_HEADER =
-  /^(traceparent|tracestate|b3|x-b3-(traceid|spanid|parentspanid|sampled|flags)|(x-)?(request|correlation|trace)-id|x-amzn-trace-id|x-cloud-trace-context|uber-trace-id|sentry-trace|x-datadog-(trace-id|parent-id|sampling-priority|tags)|newrelic|x-dynatrace|elastic-apm-traceparent|x-ms-client-request-id)$/;
+  /^(traceparent|tracestate|b3|x-b3-(traceid|spanid|parentspanid|sampled|flags)|(x-)?(request|correlation|trace|span)-?id|x-amzn-trace-id|x-cloud-trace-context|uber-trace-id|sentry-trace|x-datadog-(trace-id|parent-id|sampling-priority|tags)|newrelic|x-dynatrace|elastic-apm-traceparent|x-ms-(client-)?request-id|x-instana-[tsl]|ot-tracer-(traceid|spanid|sampled)|sw8)$/;
 
 /** Headers that say how a call travels. Every other one is part of the key, since any may be a credential. */
 const TRANSPORT_HEADER =

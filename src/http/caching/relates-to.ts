@@ -10,27 +10,43 @@ import { repliedIdsOf } from './soap-headers.js';
 /** How many places are tried, and how far into a body. Each try parses the reply. */
 const MAX_TRIES = 4;
 const REACH = 1 << 20;
+/** The stride and the first byte at which ASCII is sought: in UTF-8 and the like, and in UTF-16 of either order. */
+const LAYOUTS = [
+  [1, 0],
+  [2, 0],
+  [2, 1],
+];
+const RELATES_TO = /<(?:[^\s<>:/]+:)?RelatesTo(?:\s[^<>]*)?>([^<]*(?:<!\[CDATA\[[^<\]]*\]\]>[^<]*)?)/g;
 
-export type Span = readonly [start: number, end: number];
+/** `stride` is the number of bytes in an ASCII character. */
+export type Span = readonly [start: number, end: number, stride: number];
 
 /** The id is written in ASCII with no line end, so it fits any encoding that the search can read, and stays text. */
-export function withId(body: Uint8Array, [start, end]: Span, id: string): Uint8Array {
+export function withId(body: Uint8Array, [start, end, stride]: Span, id: string): Uint8Array {
   const text = id.replace(/[^ -~]|[<>&]/gu, (char) => `&#${char.codePointAt(0)};`);
-  return concatBytes([body.subarray(0, start), encodeUtf8(text), body.subarray(end)]);
+  const bytes = encodeUtf8(stride === 1 ? text : text.replace(/./g, '$&\0'));
+  return concatBytes([body.subarray(0, start), bytes, body.subarray(end)]);
+}
+
+/** One character for every `stride` bytes. */
+function asciiOf(body: Uint8Array, stride: number, first: number): string {
+  const bytes = new Uint8Array(Math.min(body.length, REACH) / stride);
+  for (let i = 0; i < bytes.length; i++) bytes[i] = Math.min(body[first + i * stride], 0x7f);
+  return new TextDecoder().decode(bytes);
 }
 
 /** Where the text of a reply's one `RelatesTo` lies in its body, if that can be shown. */
 export function spanOfRelatesTo(body: Uint8Array, headers: HeaderMap): Span | undefined {
-  // One character for each byte.
-  const text = new TextDecoder().decode(body.subarray(0, REACH).map((byte) => (byte < 0x80 ? byte : 0x3f)));
   const probe = randomDigits();
   let tries = 0;
-  for (const { 0: all, 1: content, index } of text.matchAll(/<(?:[^\s<>:/]+:)?RelatesTo(?:\s[^<>]*)?>([^<]*)/g)) {
-    if (tries++ === MAX_TRIES) break;
-    const start = index + all.length - content.trimStart().length;
-    const span: Span = [start, start + content.trim().length];
-    const envelope = envelopeIn(withId(body, span, probe), headers);
-    if (envelope !== undefined && repliedIdsOf(envelope)[0] === probe) return span;
+  for (const [stride, first] of LAYOUTS) {
+    for (const { 0: all, 1: content, index } of asciiOf(body, stride, first).matchAll(RELATES_TO)) {
+      if (tries++ === MAX_TRIES) return undefined;
+      const start = first + stride * (index + all.length - content.trimStart().length);
+      const span: Span = [start, start + stride * content.trim().length, stride];
+      const envelope = envelopeIn(withId(body, span, probe), headers);
+      if (envelope !== undefined && repliedIdsOf(envelope)[0] === probe) return span;
+    }
   }
   return undefined;
 }

@@ -59,6 +59,8 @@ export const NOISE: Selector = {
     if (depth === BLOCK) {
       return (
         isNamed(element, 'MessageID', ADDRESSING) ||
+        // Before WS-Security 1.0 it was a block of its own.
+        isNamed(element, 'Timestamp', UTILITY) ||
         DIAGNOSTICS.test(element.uri) ||
         /^trace(parent|state)$/.test(element.local)
       );
@@ -69,7 +71,8 @@ export const NOISE: Selector = {
     if (isSignature(open[BLOCK])) return element.local === 'SignedInfo' || element.local === 'SignatureValue';
     if (!isNamed(open[BLOCK], 'UsernameToken', SECURITY)) return false;
     if (isNamed(element, 'Password', SECURITY)) return isDigest(cursor.attributes);
-    return isNamed(element, 'Nonce', SECURITY) || isNamed(element, 'Created', UTILITY);
+    // Senders mix up the namespaces of these two.
+    return /^(Nonce|Created)$/.test(element.local) && (SECURITY.test(element.uri) || UTILITY.test(element.uri));
   },
   hasAttribute(cursor, name) {
     if (cursor.depth >= BLOCK && !isInHeader(cursor)) return false;

@@ -11,6 +11,8 @@ import { repliedIdsOf, securityOf, validityOf } from './soap-headers.js';
 
 /** Headers that are true of one delivery alone. */
 const DELIVERY_HEADER = /^(content-(encoding|length)|(proxy-)?authentication-info|proxy-authenticate|x-cache)$/;
+/** The statuses that come with a whole and final result. */
+const RESULTS = [200, 203];
 /** The statuses that RFC 5861 counts as errors. */
 const OUTAGES = [500, 502, 503, 504];
 
@@ -73,7 +75,7 @@ export async function vet(
     const failure = status === 500 ? await read() : undefined;
     refuse(isOutage(failure && envelopeIn(failure.body, failure.headers)) ? 'outage' : 'content');
   }
-  if (status !== 200 || arrival.isRedirected) refuse('content');
+  if (!RESULTS.includes(status) || arrival.isRedirected) refuse('content');
   const { ttl: allowed, ...freshness } = freshnessOf(headers, delay, terms) ?? refuse('headers');
   const content = (await read()) ?? refuse('content');
   const envelope = envelopeIn(content.body, content.headers) ?? refuse('content');
@@ -110,6 +112,7 @@ export async function vet(
     relatesTo,
   };
   return {
+    status,
     statusText,
     headers: kept,
     body: content.body,

@@ -1,5 +1,5 @@
 import type { Exchange } from '../caching/exchange.js';
-import { describe } from '../caching/identity.js';
+import { describe, pick } from '../caching/identity.js';
 import type { Reply } from '../caching/kept-reply.js';
 import type { Arrival, Content } from '../caching/vetting.js';
 import { DEFAULT_MAX_BYTES, decodeContent } from '../message/body.js';
@@ -43,9 +43,9 @@ function labelled(response: Response, outcome: string, body = response.body): Re
   return withOrigin(copy, response);
 }
 
-function responseOf({ statusText, headers, body }: Reply, outcome: string, url: string): Response {
+function responseOf({ status, statusText, headers, body }: Reply, outcome: string, url: string): Response {
   const all = [...headers, ['content-length', String(body.length)], ['x-cache', outcome]] as [string, string][];
-  return withOrigin(new Response(body as BodyInit, { statusText, headers: all }), {
+  return withOrigin(new Response(body as BodyInit, { status, statusText, headers: all }), {
     url,
     redirected: false,
     type: 'basic',
@@ -124,7 +124,7 @@ export function cachingFetch(exchange: Exchange, send: Fetch): Fetch {
     const mode = CACHE_MODES[request.cache];
     if (mode !== undefined) headers.set('cache-control', `${headers.get('cache-control') ?? ''}, ${mode}`);
     const url = request.url.replace(/#.*/s, '');
-    const extras = Object.fromEntries(Object.entries(init ?? {}).filter(([name]) => !STANDARD_INIT.test(name)));
+    const extras = pick(init ?? {}, (name) => !STANDARD_INIT.test(name));
     // Node's `Request` keeps its dispatcher, which may have a client certificate, under a symbol.
     const carried = Object.getOwnPropertySymbols(request).find(({ description }) => description === 'dispatcher');
     const settings = ['fetch', describe({ ...extras, carried: carried && Reflect.get(request, carried) })];

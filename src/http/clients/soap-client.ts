@@ -4,7 +4,7 @@
 import type { BufferCache } from '../../cache/buffer-cache.js';
 import { decodeUtf8, encodeUtf8 } from '../../store/utf8.js';
 import type { Cached, Exchange, Outcome } from '../caching/exchange.js';
-import { describe, identityOf } from '../caching/identity.js';
+import { describe, describeInstance, pick } from '../caching/identity.js';
 import type { Call } from '../caching/key.js';
 import type { Arrival, Content } from '../caching/vetting.js';
 import { type HeaderMap, type HeadersLike, headerMapOf } from '../message/headers.js';
@@ -47,11 +47,17 @@ interface HttpClient {
 interface Client {
   httpClient: HttpClient;
   readonly wsdl: Wsdl;
-  readonly security?: { readonly _password?: unknown };
+  readonly security?: Security;
+}
+
+interface Security {
+  readonly _password?: unknown;
+  /** The token that a `WSSecurityPlusCert` signs. */
+  readonly wsSecurity?: Security;
 }
 
 /** Options of a call that are in the key some other way, or have no bearing on a reply. Any other may be a credential. */
-const UNKEYED_OPTION = /^(headers|exchangeId|forever|postProcess|signal|time|timeout)$/;
+const UNKEYED_OPTION = /^(headers|exchangeId|forever|keepAlive|postProcess|signal|time|timeout)$/;
 const KEYED_DEFAULTS = ['auth', 'baseURL', 'httpAgent', 'httpsAgent', 'params', 'proxy', 'socketPath'];
 const KEYED_CLIENT_OPTIONS = ['encoding', 'parseResponseAttachments', 'parseReponseAttachments'];
 /** The client hands over text, whatever the reply was packed in. */
@@ -116,32 +122,28 @@ function callOf(client: Client, http: HttpClient, url: string, body: string, giv
   const isStock = http.constructor?.name === 'HttpClient' && !http.options?.request && !Object.hasOwn(http, 'request');
   // Axios takes its default headers in groups by method, or loose.
   const { common, post, ...loose } = (defaults.headers ?? {}) as Record<string, Settings>;
-  const layers = [
-    common,
-    post,
-    Object.fromEntries(Object.entries(loose).filter(([, value]) => typeof value !== 'object')),
-  ];
+  const layers = [common, post, pick(loose, (_, value) => typeof value !== 'object' || Array.isArray(value))];
   const headers = new Map(
     [...layers, given, options.headers].flatMap((layer) => [...headerMapOf(layer as HeadersLike)]),
   );
   const settings = describe([
     'soap',
-    Object.fromEntries(Object.entries(options).filter(([name]) => !UNKEYED_OPTION.test(name))),
+    pick(options, (name) => !UNKEYED_OPTION.test(name)),
     KEYED_DEFAULTS.map((name) => defaults[name]),
     KEYED_CLIENT_OPTIONS.map((name) => http.options?.[name]),
     // A digest hides the password, but here it is known.
-    client.security?._password,
+    (client.security?.wsSecurity ?? client.security)?._password,
     // There is no telling what a user's own transport adds to a request.
-    isStock || identityOf((http.constructor?.name === 'HttpClient' && http.options?.request) || http),
+    isStock || describeInstance((http.constructor?.name === 'HttpClient' && http.options?.request) || http),
   ]);
   const hasHiddenCredentials = Boolean(options.jar || defaults.jar || interceptors?.request?.handlers?.some(Boolean));
   return { url, headers, body, settings, hasHiddenCredentials };
 }
 
 function responseOf({ reply }: Cached, config: () => unknown): AxiosResponse & { data: string } {
-  const { statusText, headers, body, parts } = reply;
+  const { status, statusText, headers, body, parts } = reply;
   const response = {
-    status: 200,
+    status,
     statusText,
     headers: Object.assign(new ReplyHeaders(), Object.fromEntries(headers)),
     data: decodeUtf8(body, 0, body.length),

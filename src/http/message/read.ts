@@ -136,7 +136,10 @@ export async function readMessage(message: HttpMessage, options?: ReadMessageOpt
   const maxBytes = atLeast(1, 'maxBytes', options?.maxBytes ?? DEFAULT_MAX_BYTES);
   const maxParts = atLeast(1, 'maxParts', options?.maxParts ?? DEFAULT_MAX_PARTS);
   const headers = headerMapOf((message.headers ?? undefined) as HeadersLike | undefined);
-  const sent = await collect(sourceOf(message), Number(headers.get('content-length')), maxBytes, options?.signal);
+  const { status, statusCode } = message as { status?: number; statusCode?: number };
+  // A 204 has no body, whatever length it states.
+  const stated = (status ?? statusCode) === 204 ? 0 : Number(headers.get('content-length'));
+  const sent = await collect(sourceOf(message), stated, maxBytes, options?.signal);
   const body = typeof sent === 'string' ? sent : await decodeContent(sent, headers, maxBytes);
   const { buffer, attachments } = unpack(body, headers, { ...options, maxBytes, maxParts });
   return { buffer, attachments };
