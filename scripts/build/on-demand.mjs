@@ -104,9 +104,11 @@ function withConstants(code, exported) {
 export const loadOnDemand = {
   name: 'load-on-demand',
   renderChunk(code, { name }, _, { chunks }) {
+    const { exports } = Object.values(chunks).find((chunk) => chunk.name === FIRST);
+    if (name !== FIRST && !(name in ON_DEMAND)) return withConstants(code, exports);
     const late = code.replace(REQUIRE, 'let $1 = new Proxy({}, { get: (_, name) => ($1 = $2)[name] });');
-    // Without comments and with only ASCII, the file is half the size in memory. Names stay, for stack traces.
-    if (name === FIRST) return transformSync(late, { minifyWhitespace: true, lineLimit: 120 }).code;
-    return withConstants(late, Object.values(chunks).find((chunk) => chunk.name === FIRST).exports);
+    // Without comments and with only ASCII, a file is far smaller in memory. Names stay, for stack traces.
+    const options = name === FIRST ? { minifyWhitespace: true, lineLimit: 120 } : {};
+    return transformSync(withConstants(late, exports), options).code;
   },
 };

@@ -34,13 +34,13 @@ test('a bundler that does not ask for ES modules still finds the code', () => {
 });
 
 function minified(name, platform) {
-  const source = `export { ${name} } from 'xml-stream-buffer'`;
+  const source = `export ${name === '*' ? name : `{ ${name} }`} from 'xml-stream-buffer'`;
   return bundleOf(project.folder, source, `--platform=${platform}`, '--format=esm', '--minify');
 }
 
 test('what a program does not use shakes out', () => {
   expect(minified('qname, XmlError', 'node').length).toBeLessThan(10_000);
-  expect(minified('parse', 'node').length).toBeLessThan(300_000);
+  expect(minified('parse', 'node').length).toBeLessThan(minified('*', 'node').length * 0.9);
 });
 
 test('parse alone is about 93 KiB gzipped for a browser, as the README says', () => {

@@ -141,6 +141,7 @@ export const PORTABLE_FINDINGS = {
   changed: 'é',
   object: ORDER_IDS,
   message: ORDER_IDS,
+  sameKey: true,
   dropIn: { a: { b: 7 } },
   cached: ORDER_IDS,
   stored: ORDER_IDS,

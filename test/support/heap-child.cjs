@@ -1,6 +1,7 @@
 // The child process of `inCappedHeap`.
-const { readFileSync } = require('node:fs');
+const { readdirSync, readFileSync } = require('node:fs');
 const { isBuiltin } = require('node:module');
+const { dirname, join } = require('node:path');
 const { setImmediate } = require('node:timers/promises');
 const { runInThisContext } = require('node:vm');
 
@@ -24,7 +25,14 @@ async function retained(make) {
   return { value, bytes: (await used()) - before };
 }
 
+/** Code that loads on first use would be counted as the job's. */
+function loadAllCode() {
+  const folder = join(dirname(require.resolve('xml-stream-buffer')), 'chunks');
+  for (const name of readdirSync(folder)) require(join(folder, name));
+}
+
 async function main() {
+  loadAllCode();
   const { job, input } = JSON.parse(readFileSync(0, 'utf8'));
   const result = await runInThisContext(`(${job})`)({ lib: require('xml-stream-buffer'), load, retained, used }, input);
   process.stdout.write(JSON.stringify({ result }));

@@ -15,7 +15,11 @@ const ARCHIVE = '/dev/stdin';
 const NOT_CONTENT = /\/$|^__MACOSX\/|(^|\/)\.DS_Store$/;
 const MAX_NAMES_SHOWN = 10;
 const ENCRYPTED = 'the zip archive is encrypted; pipe its file in with unzip -p';
-const REFUSALS = { 5: ENCRYPTED, 81: 'the zip archive is compressed by a method that unzip lacks', 82: ENCRYPTED };
+const REFUSALS: Record<number, string> = {
+  5: ENCRYPTED,
+  81: 'the zip archive is compressed by a method that unzip lacks',
+  82: ENCRYPTED,
+};
 
 /** Which of an archive's files to read. */
 export interface MemberChoice {
@@ -24,8 +28,8 @@ export interface MemberChoice {
   readonly concatenated?: boolean;
 }
 
-function unzip(fd: number, args: readonly string[], reading: Reading): Chunks {
-  return unpacked({ format: 'zip', programs: ['unzip'], args, refusals: REFUSALS }, fd, reading);
+function unzip(fd: number, args: readonly string[], reading: Reading, refusals = REFUSALS): Chunks {
+  return unpacked({ format: 'zip', programs: ['unzip'], args, refusals }, fd, reading);
 }
 
 /** A zip archive has its index at the end, so one from a pipe goes to a file first. The file has no name. */
@@ -69,10 +73,13 @@ function selection(names: readonly string[], { member, concatenated }: MemberCho
 /** The chosen files of a zip archive. `file` is the archive itself, if it can be read in any order. */
 export async function* unzipped(bytes: Bytes, file: number | undefined, reading: Reading & MemberChoice): Chunks {
   // An archive with no files begins with its end record, and unzip lists a sentence for it.
-  const isEmpty = (await bytes.peek(4))[2] === 5;
+  const header = await bytes.peek(8);
+  const isEmpty = header[2] === 5;
+  // One wrong password in 256 passes unzip's check, and the data then seems damaged.
+  const refusals = header[6] & 1 ? { ...REFUSALS, 1: ENCRYPTED, 2: ENCRYPTED } : REFUSALS;
   const fd = file ?? (await spool(bytes, reading));
   const list = isEmpty ? '' : await text(unzip(fd, ['-Z1', ARCHIVE], reading));
   const chosen = selection(list.split('\n').slice(0, -1), reading, reading);
   // With a password given, it asks for none. Its only warnings are of unused patterns.
-  yield* unzip(fd, ['-p', '-P', '', ...chosen], { ...reading, warn() {} });
+  yield* unzip(fd, ['-p', '-P', '', ...chosen], { ...reading, warn() {} }, refusals);
 }

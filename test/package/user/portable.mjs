@@ -4,7 +4,7 @@ import { BufferCache } from 'xml-stream-buffer/cache';
 import { XMLParser } from 'xml-stream-buffer/fast-xml-parser';
 import { readMessage, writeMessage } from 'xml-stream-buffer/http';
 import * as x from 'xml-stream-buffer/shape';
-import { openEnvelope } from 'xml-stream-buffer/soap';
+import { openEnvelope, payloadKey } from 'xml-stream-buffer/soap';
 
 const textIn = (encoding, ...bytes) => parse(Uint8Array.of(60, 97, 62, ...bytes, 60, 47, 97, 62), { encoding }).text;
 
@@ -23,6 +23,7 @@ export async function findings(bytes) {
     changed: parse(changed).evaluate('string(//order/@id)'),
     object: fromObject(cached.toObject({ prefixes: false })).values('//order/@id'),
     message: message.buffer.values('//order/@id'),
+    sameKey: payloadKey(cached) === payloadKey(cached.first('/*')),
     dropIn: new XMLParser().parse('<a><b>7</b></a>'),
     cached: openEnvelope(cached).payload.values('order/@id'),
     stored: fromBinary(cached.toBinary()).values('//order/@id'),
