@@ -1,5 +1,6 @@
 import type { Path } from '../path/compile.js';
 import { Wanted } from '../path/finder.js';
+import type { Range } from '../store/store.js';
 import type { Breakage } from './broken/survey.js';
 import type { Chunk } from './places/tape.js';
 import type { Steps } from './pull.js';
@@ -33,10 +34,16 @@ export interface RangeContext {
 export const RANGE_FORMAT = 1;
 
 interface OpenRange {
+  /** The checkpoint's offset. Checkpoints differ in their hidden classes, and are slow to ask at every match. */
+  readonly start: number;
   readonly checkpoint: Checkpoint;
   readonly broken: Breakage[];
   end: number;
   records: number;
+}
+
+function rangeAt(checkpoint: Checkpoint): OpenRange {
+  return { start: checkpoint.offset, checkpoint, broken: [], end: checkpoint.offset, records: 0 };
 }
 
 /** What a range's own pass is confined to. */
@@ -45,7 +52,8 @@ export function boundsOf(range: RecordRange): Bounds & RangeContext {
   if (context?.format !== RANGE_FORMAT || context.checkpoint?.offset !== range.start || !(range.end > range.start)) {
     throw new TypeError('The range option must be a value that ranges gave, unchanged');
   }
-  return { ...context, end: range.end, records: range.records };
+  const { format, path, options, checkpoint, broken } = context;
+  return { format, path, options, checkpoint, broken, end: range.end, records: range.records };
 }
 
 /** Gathers the matches of a pass into ranges. Each `Step.Match` is a range, which `take` gives. */
@@ -58,6 +66,9 @@ export class RangeScan implements Steps {
   readonly #options: object;
   #open: OpenRange | undefined = undefined;
   #ready: OpenRange | undefined = undefined;
+  /** The open range's last match, if its `end` does not take that in yet, and the depth of the match. */
+  #unmeasured: Range | undefined = undefined;
+  #unmeasuredDepth = 0;
   /** What comes after the range that is ready. */
   #later: (() => Step) | undefined = undefined;
 
@@ -76,7 +87,7 @@ export class RangeScan implements Steps {
 
   /** After `Step.Hungry`: the lowest offset that a later range may start at. */
   get floor(): number {
-    return this.#open?.checkpoint.offset ?? this.#splitter.floor;
+    return this.#open?.start ?? this.#splitter.floor;
   }
 
   write(chunk: Chunk): void {
@@ -97,7 +108,7 @@ export class RangeScan implements Steps {
     if (later !== undefined) return later();
     try {
       for (;;) {
-        const step = this.#splitter.next();
+        const step = this.#step();
         if (step === Step.Match) this.#addMatch();
         else if (step === Step.Broken) this.#addBroken();
         else if (step === Step.End) this.#cut();
@@ -130,13 +141,48 @@ export class RangeScan implements Steps {
     return { start: checkpoint.offset, end, line: checkpoint.line, records, context };
   }
 
+  #step(): Step {
+    try {
+      if (this.#splitter.find()) return Step.Match;
+    } catch (error) {
+      this.#catchUp();
+      throw error;
+    }
+    this.#catchUp();
+    return this.#splitter.next();
+  }
+
+  /** Until the parser has passed the open range's size no match can end it, and only the last need be measured. */
   #addMatch(): void {
+    const { stretch, cursor } = this.#splitter;
+    const open = this.#open;
+    const isInside = open !== undefined && stretch.fed - open.start < this.#size;
+    const match = isInside ? stretch.markMatch() : undefined;
+    // A deeper match may lie within the last one, and end before it.
+    if (match === undefined || cursor.depth > this.#unmeasuredDepth) this.#catchUp();
+    if (open === undefined || match === undefined) {
+      this.#measureMatch();
+      return;
+    }
+    this.#unmeasured = match;
+    this.#unmeasuredDepth = cursor.depth;
+    this.onMatch?.(this.#splitter, open.start);
+    open.records++;
+  }
+
+  #catchUp(): void {
+    if (this.#unmeasured === undefined) return;
+    (this.#open as OpenRange).end = this.#splitter.stretch.endOf(this.#unmeasured);
+    this.#unmeasured = undefined;
+  }
+
+  #measureMatch(): void {
     const { stretch } = this.#splitter;
     const index = stretch.matchIndex();
     const start = stretch.matchStart(index);
     if (this.#endsBefore(start)) this.#cut();
-    this.#open ??= { checkpoint: stretch.matchCheckpoint(index), broken: [], end: start, records: 0 };
-    this.onMatch?.(this.#splitter, this.#open.checkpoint.offset);
+    this.#open ??= rangeAt(stretch.matchCheckpoint(index));
+    this.onMatch?.(this.#splitter, this.#open.start);
     this.#open.end = stretch.measure(index)[1];
     this.#open.records++;
   }
@@ -144,7 +190,7 @@ export class RangeScan implements Steps {
   #addBroken(): void {
     const { breakage, brokenAt } = this.#splitter;
     if (this.#endsBefore(breakage[0])) this.#cut();
-    this.#open ??= { checkpoint: brokenAt, broken: [], end: 0, records: 0 };
+    this.#open ??= rangeAt(brokenAt);
     this.#open.end = breakage[1];
     this.#open.broken.push(breakage);
   }
@@ -153,8 +199,7 @@ export class RangeScan implements Steps {
   #endsBefore(offset: number): boolean {
     const open = this.#open;
     if (open === undefined || offset < open.end) return false;
-    const start = open.checkpoint.offset;
-    return open.end - start >= this.#size || offset - start > 2 * this.#size;
+    return open.end - open.start >= this.#size || offset - open.start > 2 * this.#size;
   }
 
   #cut(): void {

@@ -111,12 +111,11 @@ export class Splitter {
 
   /** The chunk must stay as it is until the next `Step.Hungry`. */
   write(chunk: Chunk): void {
-    const { parser } = this.stretch;
     const encoding = this.#bounds?.checkpoint.encoding;
     if (encoding !== undefined && (encoding === 'string') !== (typeof chunk === 'string')) {
       throw rangeMismatch(`the range counts ${encoding === 'string' ? 'the units of a string' : 'bytes'}`);
     }
-    this.#tape.append(chunk, parser.log !== undefined || parser.mayYield);
+    this.#tape.append(chunk);
   }
 
   end(): void {
@@ -125,10 +124,17 @@ export class Splitter {
 
   /** Throws at a fault, once all the matches before it have come. */
   next(): Step {
-    if (this.#mending !== undefined) return this.#mend(this.#mending);
-    if (!this.stretch.find()) return this.#advance();
+    if (this.find()) return Step.Match;
+    const step = this.#mending === undefined ? this.#advance() : this.#mend(this.#mending);
+    if (step === Step.Hungry) this.#tape.keepFrom(Math.min(this.floor, this.stretch.fed));
+    return step;
+  }
+
+  /** The same as `next` if that would give a match. Otherwise it parses nothing and lets go of nothing. */
+  find(): boolean {
+    if (this.#mending !== undefined || !this.stretch.find()) return false;
     this.#matches++;
-    return Step.Match;
+    return true;
   }
 
   close(): void {

@@ -188,6 +188,26 @@ export class Stretch {
       probe.next();
     }
     if (held !== undefined || (this.finder.isMatch && (probe !== cursor || cursor.depth === this.#depth))) probe.skip();
+    return this.#extentUpTo(index, probe);
+  }
+
+  /** While the cursor is at the match's start tag: the match, if it is an element that `endOf` can measure later. */
+  markMatch(): Range | undefined {
+    const isPlain = this.finder.isMatch && this.#trail?.held === undefined;
+    return isPlain ? (this.feed.cursor as Cursor).markElement() : undefined;
+  }
+
+  /** The end that `measure` would have given. It must come before any later match is measured, and before `release`. */
+  endOf(match: Range): number {
+    const index = this.#log.startOf(match.block, match.offset);
+    if (index < this.#endIndex) return this.#extent[1];
+    const probe = new Cursor(match);
+    probe.next();
+    probe.skip();
+    return this.#extentUpTo(index, probe)[1];
+  }
+
+  #extentUpTo(index: number, probe: Cursor): readonly [start: number, end: number] {
     this.#endIndex = this.#log.endOf(probe.block, probe.eventOffset);
     this.#extent = [this.ruler.offsetAt(index), this.ruler.offsetAt(this.#endIndex)];
     return this.#extent;

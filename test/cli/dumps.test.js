@@ -119,6 +119,13 @@ describe('--jobs gives the same output, messages and exit code', () => {
     expect(two).toEqual(one);
   });
 
+  test('over many ranges, in UTF-16, with records far larger than a range', () => {
+    const texts = Array.from({ length: 40 }, (_, i) => `${i}é`.repeat(i % 16 === 5 ? 800_000 : 50_000));
+    const xml = `\uFEFF<r>${texts.map((text) => `<a>${text}</a>`).join('')}</r>`;
+    const { status, stdout } = folder.run('select -t /r/a - --jobs 2', Buffer.from(xml, 'utf16le'));
+    expect([status, stdout === `${texts.join('\n')}\n`]).toEqual([0, true]);
+  });
+
   test('a closed pipe ends it quietly', async () => {
     const { child, ended } = folder.start('select //a good.xml --jobs 2');
     child.stdout.once('readable', () => child.stdout.destroy());

@@ -41,9 +41,11 @@ function filesFor({ out, batch = 1, force, resume, declaration, indent }: SplitF
 }
 
 function addAll(files: RecordFiles, { output, records }: Outcome): void {
+  // A file keeps what it is given until it has a block to write.
+  const kept = new Uint8Array(output);
   let at = 0;
   for (const { setting, doctype, length } of records) {
-    const xml = output.subarray(at, at + length);
+    const xml = kept.subarray(at, at + length);
     files.add(setting, () => ({ xml, doctype }));
     at += length;
   }

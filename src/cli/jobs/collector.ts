@@ -1,4 +1,3 @@
-import { concatBytes } from '../../model/bytes.js';
 import { XmlError } from '../../model/error.js';
 import { Wanted } from '../../path/finder.js';
 import { Exit, Failure } from '../failure.js';
@@ -7,11 +6,12 @@ import { MatchPrinter } from '../output/matches.js';
 import { Output } from '../output/output.js';
 import { RecordWriter } from '../records/record-writer.js';
 import type { Outcome, Task } from './protocol.js';
+import { Tray } from './tray.js';
 
 /** Does for the matches of one range what the command does with one thread, but keeps the output until its turn. */
 export class Collector {
-  readonly #blocks: Uint8Array[] = [];
-  readonly #output = new Output((block) => this.#blocks.push(block));
+  readonly #tray = new Tray();
+  readonly #output = new Output((block) => this.#tray.add(block));
   readonly #records: Outcome['records'] = [];
   readonly #write: Visit;
   #failure: Outcome['failure'] = undefined;
@@ -39,7 +39,7 @@ export class Collector {
 
   finish(): Outcome {
     this.#output.flush();
-    return { output: concatBytes(this.#blocks), records: this.#records, failure: this.#failure };
+    return { output: this.#tray.bytes, records: this.#records, failure: this.#failure };
   }
 
   #recordVisit(writer: RecordWriter): Visit {

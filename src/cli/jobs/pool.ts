@@ -35,12 +35,12 @@ export class Pool {
     return this.#running >= RANGES_PER_WORKER * this.workers;
   }
 
-  /** The job's bytes are moved to the worker. */
+  /** The job's bytes are the worker's from here on. */
   async run(job: Job): Promise<Outcome> {
     this.#piscina ??= this.#start();
     this.#running++;
     try {
-      return await this.#piscina.run(job, { transferList: [job.bytes.buffer as ArrayBuffer] });
+      return await this.#piscina.run(job);
     } finally {
       this.#running--;
     }

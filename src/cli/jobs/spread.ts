@@ -11,6 +11,7 @@ import { sharedLength } from '../records/record-writer.js';
 import { Collector } from './collector.js';
 import type { Pool } from './pool.js';
 import type { Outcome } from './protocol.js';
+import { recycle, Tray } from './tray.js';
 
 /** Small enough that the threads end together, and that the ranges under way take little memory. */
 const RANGE_BYTES = 1 << 20;
@@ -67,16 +68,21 @@ class Dealer {
   }
 
   async #outcomeOf(range: RecordRange, { collector, shared }: Share): Promise<Outcome> {
-    const outcome =
-      collector?.finish() ?? (await this.#pool.run({ range, bytes: this.#tape.bytes(range.start, range.end) }));
+    const outcome = collector?.finish() ?? (await this.#pool.run({ range, bytes: this.#bytesOf(range) }));
     const [first] = outcome.records;
     if (first !== undefined) first.setting = { ...first.setting, shared };
     return outcome;
   }
 
+  #bytesOf({ start, end }: RecordRange): Uint8Array {
+    const tray = new Tray();
+    for (const part of this.#tape.parts(start, end)) tray.add(part as Uint8Array);
+    return tray.bytes;
+  }
+
   async *#taped({ chunks }: Input, scan: RangeScan): AsyncGenerator<Uint8Array> {
     for await (const chunk of chunks) {
-      this.#tape.append(chunk, false);
+      this.#tape.append(chunk);
       yield chunk;
       this.#tape.release(scan.floor);
     }
@@ -88,7 +94,10 @@ function errorOf(failure: NonNullable<Outcome['failure']>): Error {
   return new XmlError(failure.fault.code, failure.fault.reason, failure.fault);
 }
 
-/** Gives `take` the outcome of each range of an input, in order. A fault is thrown after all that came before it. */
+/**
+ * Gives `take` the outcome of each range of an input, in order. Its bytes are good only during the call. A fault is
+ * thrown after all that came before it.
+ */
 export async function spread(
   pool: Pool,
   input: Input,
@@ -104,6 +113,7 @@ export async function spread(
       const taken = (waiting.at(-1) ?? Promise.resolve()).then(async () => {
         const outcome = await coming;
         take(outcome);
+        recycle(outcome.output);
         if (outcome.failure !== undefined) throw errorOf(outcome.failure);
       });
       taken.catch((error) => stop.abort(error));

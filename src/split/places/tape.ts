@@ -9,17 +9,28 @@ export class Tape {
   end: number;
   readonly #chunks: Chunk[] = [];
   readonly #starts: number[] = [];
+  #isLastBorrowed = false;
 
   constructor(start: number) {
     this.end = start;
   }
 
-  /** A source may fill its buffer again, so bytes that will be read after the next chunk has come must be copied. */
-  append(chunk: Chunk, mustCopy: boolean): void {
+  append(chunk: Chunk): void {
     if (chunk.length === 0) return;
-    this.#chunks.push(mustCopy && typeof chunk !== 'string' ? new Uint8Array(chunk) : chunk);
+    this.#chunks.push(chunk);
     this.#starts.push(this.end);
     this.end += chunk.length;
+    this.#isLastBorrowed = typeof chunk !== 'string';
+  }
+
+  /** Copies what the last chunk has from an offset on, and lets go of the rest: a source may fill its buffer again. */
+  keepFrom(offset: number): void {
+    const last = this.#chunks.length - 1;
+    if (!this.#isLastBorrowed || last < 0) return;
+    const start = Math.min(Math.max(offset, this.#starts[last]), this.end);
+    this.#chunks[last] = new Uint8Array(this.read(start, this.end) as Uint8Array);
+    this.#starts[last] = start;
+    this.#isLastBorrowed = false;
   }
 
   /** What lies from `start` on, up to `end` or to the end of its chunk. */
@@ -30,10 +41,16 @@ export class Tape {
     return typeof chunk === 'string' ? chunk.slice(start - base, end - base) : chunk.subarray(start - base, end - base);
   }
 
-  /** A copy of a part. Strings give UTF-8. */
-  bytes(start: number, end: number): Uint8Array {
+  /** All that lies between two offsets, chunk by chunk. */
+  parts(start: number, end: number): Chunk[] {
     const parts: Chunk[] = [];
     for (let at = start; at < end; at += parts[parts.length - 1].length) parts.push(this.read(at, end));
+    return parts;
+  }
+
+  /** The same as one copy. Strings give UTF-8. */
+  bytes(start: number, end: number): Uint8Array {
+    const parts = this.parts(start, end);
     return typeof parts[0] === 'string' ? encodeUtf8(parts.join('')) : concatBytes(parts as Uint8Array[]);
   }
 
