@@ -21,7 +21,7 @@ function pass() {
 export async function load(id, workload) {
   contender ??= await loadContender(id);
   for (const input of inputs.splice(0)) contender.releaseInput(input);
-  copies = Math.max(workload.copies, Math.ceil((contender.volume ?? 0) / workload.size));
+  copies = contender.volume === undefined ? workload.copies : Math.ceil(contender.volume / workload.size);
   for (let copy = 0; copy < copies; copy++) {
     for (const bytes of workload.documents) inputs.push(contender.prepare(Buffer.from(bytes)));
   }
