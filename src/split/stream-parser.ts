@@ -152,7 +152,8 @@ export class StreamParser extends Parser {
     this.document.token();
     const isDoctype = bytes[pos] === Ascii.Less && bytes[pos + 1] === Ascii.Bang && bytes[pos + 2] !== Ascii.Hyphen;
     if (isDoctype && phase === Phase.Prolog && unfinished === undefined && this.log !== undefined) {
-      this.#doctype = decodeUtf8(bytes, pos, scanner.pos);
+      // One that the repair has passed over may read as well-formed once it is decoded.
+      this.#doctype = this.content.entities.dtd === undefined ? '' : decodeUtf8(bytes, pos, scanner.pos);
     }
     return true;
   }

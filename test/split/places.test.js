@@ -119,6 +119,12 @@ describe('ranges', () => {
     expect(await texts(input, '/r/a', options)).toEqual(parts);
   });
 
+  test('do without a doctype that the repair passed over', async () => {
+    const input = latin1('<!DOCTYPE r [<!ATTLIST a k CDATA "v" \xFF CDATA "w">]><r><a/></r>');
+    const [range] = await collect(ranges(input, '/r/a', { repair: ['doctype'] }));
+    expect(String(await collect(split(input.subarray(range.start, range.end), '/r/a', { range })))).toBe('<a/>');
+  });
+
   test('come before the error of an input that is cut off', async () => {
     const { items, error } = await collectUntilError(ranges(xml.subarray(0, 25), '/r/i'));
     expect([items.map(({ records }) => records), error.code]).toEqual([[2], 'unexpected-end']);
