@@ -38,7 +38,7 @@ describe('cost does not multiply', () => {
 test('content that an expression cannot reach is not read', () => {
   shrinkBlocks(16);
   const buffer = parse(`<r><skipped>${'<x/>'.repeat(100)}</skipped><a>1</a><a>2</a></r>`);
-  Object.defineProperty(rangeOf(buffer.first('//x[50]')).block, 'bytes', {
+  Object.defineProperty(rangeOf(buffer.first('//x[50]')).block, 'stored', {
     get() {
       throw new Error('The subtree was read');
     },

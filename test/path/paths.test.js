@@ -125,7 +125,7 @@ describe('cost', () => {
     shrinkBlocks(16);
     const buffer = parse(`<r><skipped>${'<x/>'.repeat(100)}</skipped><a id="1"/></r>`);
     const inside = rangeOf(buffer.first('//x[50]')).block;
-    Object.defineProperty(inside, 'bytes', {
+    Object.defineProperty(inside, 'stored', {
       get() {
         throw new Error('The subtree was read');
       },

@@ -10,7 +10,8 @@ import { join } from 'node:path';
  * - `await used()` gives the heap and external memory in use after a full collection.
  */
 export function inCappedHeap(job, { megabytes = 256, input } = {}) {
-  const flags = ['--expose-gc', `--max-old-space-size=${megabytes}`];
+  // A function that is being compiled on another thread keeps its caller's garbage alive.
+  const flags = ['--expose-gc', '--no-concurrent-recompilation', `--max-old-space-size=${megabytes}`];
   const output = execFileSync(process.execPath, [...flags, join(__dirname, 'heap-child.cjs')], {
     input: JSON.stringify({ job: job.toString(), input }),
     stdio: 'pipe',
