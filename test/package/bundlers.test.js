@@ -43,6 +43,6 @@ test('what a program does not use shakes out', () => {
   expect(minified('parse', 'node').length).toBeLessThan(minified('*', 'node').length * 0.9);
 });
 
-test('parse alone is about 93 KiB gzipped for a browser, as the README says', () => {
+test('parse alone is about 94 KiB gzipped for a browser, as the README says', () => {
   expect(gzipSync(minified('parse', 'browser')).length).toBeLessThan(95 * 1024);
 });

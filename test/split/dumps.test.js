@@ -13,9 +13,12 @@ async function* byRanges(input, path, { origin, onBrokenRecord, ...options }) {
   }
 }
 
+/** Up to this size, which all the cases are under, an input goes byte by byte. */
+const SMALL = 20_000;
+
 const WAYS = {
   whole: split,
-  'byte by byte': (input, path, options) => split(chunksOf(input, 1), path, options),
+  'in tiny chunks': (input, path, options) => split(chunksOf(input, input.length < SMALL ? 1 : 17), path, options),
   'range by range': byRanges,
 };
 
