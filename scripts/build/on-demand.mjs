@@ -18,12 +18,21 @@ const FIRST_PARSE = [
 const ON_DEMAND = {
   encodings: /^model\/encoding\/(?!labels)/,
   dtd: /^parse\/dtd\//,
-  grammar: /^parse\//,
+  grammar: /^(parse\/|store\/format\/indentation)/,
   stored: /^(store\/(stored|compact)|wasm\/lz4)\//,
   path: /^path\//,
   write: /^write\//,
   split: /^split\//,
   read: /./,
+};
+
+/** The chunks that one cannot work without. It loads them at once, since V8 folds only a constant into hot code. */
+const NEEDS = {
+  dtd: ['grammar'],
+  stored: ['read'],
+  path: ['read'],
+  write: ['read'],
+  split: ['read', 'grammar', 'path'],
 };
 
 /** A module's path within build/. */
@@ -79,7 +88,7 @@ export function chunksOnDemand() {
 }
 
 const REQUIRE = new RegExp(
-  `^(?:const|var) ([\\w$]+) = (require\\('[./]+(?:chunks/)?(?:${Object.keys(ON_DEMAND).join('|')})\\.js'\\));$`,
+  `^(?:const|var) ([\\w$]+) = (require\\('[./]+(?:chunks/)?(${Object.keys(ON_DEMAND).join('|')})\\.js'\\));$`,
   'gm',
 );
 
@@ -106,7 +115,11 @@ export const loadOnDemand = {
   renderChunk(code, { name }, _, { chunks }) {
     const { exports } = Object.values(chunks).find((chunk) => chunk.name === FIRST);
     if (name !== FIRST && !(name in ON_DEMAND)) return withConstants(code, exports);
-    const late = code.replace(REQUIRE, 'let $1 = new Proxy({}, { get: (_, name) => ($1 = $2)[name] });');
+    const late = code.replace(REQUIRE, (line, local, load, chunk) =>
+      NEEDS[name]?.includes(chunk)
+        ? line
+        : `let ${local} = new Proxy({}, { get: (_, name) => (${local} = ${load})[name] });`,
+    );
     // Without comments and with only ASCII, a file is far smaller in memory. Names stay, for stack traces.
     const options = name === FIRST ? { minifyWhitespace: true, lineLimit: 120 } : {};
     return transformSync(withConstants(late, exports), options).code;

@@ -67,8 +67,10 @@ export class Reader {
   /** Moves to the next event and returns its type, or `null` at the end. */
   next(): EventType | null {
     if (this.#stage !== Stage.Content) return this.#nextAtEdge();
-    let event = this.#cursor.next();
-    while (event === Event.Space) event = this.#cursor.next();
+    let event: Event;
+    // One call, because V8 inlines only so much.
+    do event = this.#cursor.next();
+    while (event === Event.Space);
     this.#event = event;
     if (event !== Event.None) return TYPES[event];
     this.#stage = this.#range.document === undefined ? Stage.After : Stage.EndDocument;

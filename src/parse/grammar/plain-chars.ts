@@ -61,6 +61,7 @@ export function copyPlain(
 ): number {
   const { content, contentView, contentLength } = encoder;
   const limit = Math.min(end, start + content.length - contentLength - SLACK);
+  const places = Math.imul(place, 0x01010101);
   let pos = start;
   let out = contentLength;
   /** Bytes less UTF-16 units. */
@@ -68,13 +69,17 @@ export function copyPlain(
   while (pos + 4 <= limit) {
     const word = view.getInt32(pos, true);
     contentView.setInt32(out, word, true);
-    const first = CLASSES[word & 0xff];
-    const second = CLASSES[(word >> 8) & 0xff];
-    const third = CLASSES[(word >> 16) & 0xff];
+    const low = CLASSES[word & 0xff] | (CLASSES[(word >> 8) & 0xff] << 8);
+    const stops = (low | (CLASSES[(word >> 16) & 0xff] << 16) | (CLASSES[word >>> 24] << 24)) & places;
     let length = 4;
-    if (((first | second | third | CLASSES[word >>> 24]) & place) !== 0) {
-      if ((first & place) === 0) {
-        length = (second & place) !== 0 ? 1 : (third & place) !== 0 ? 2 : 3;
+    if (stops !== 0) {
+      if ((word & 0x80) === 0) {
+        length = (31 - Math.clz32(stops & -stops)) >> 3;
+        if (((word >> (8 * length)) & 0x80) === 0) {
+          pos += length;
+          out += length;
+          break;
+        }
       } else if ((word & 0xc0e0) === 0x80c0 && (word & 0x1e) !== 0 && isVersion10) {
         length = 2;
         surplus += 1;

@@ -55,7 +55,7 @@ export class Verifier extends RecordReader {
     this.offset = 0;
     this.#char = 0;
     while (this.offset < contentStart - 1) {
-      if (this.#depth > 0) this.#commonRecords(bytes, contentStart - 1);
+      if (!this.#isTop) this.#commonRecords(bytes, contentStart - 1);
       if (this.offset < contentStart - 1) this.#event(block);
     }
     check(this.offset === contentStart - 1, 'a record runs past its block');
@@ -71,7 +71,11 @@ export class Verifier extends RecordReader {
     check(this.#tables.document === undefined || this.#trees === 1, 'the document does not have one root');
   }
 
-  /** The plain records inside an element of this block, in locals for the benchmark's job `binary`. It stops at anything doubtful. */
+  get #isTop(): boolean {
+    return this.#depth === 0 && this.#spans.length === 0;
+  }
+
+  /** The plain records inside an element, in locals for the benchmark's job `binary`. It stops at anything doubtful. */
   #commonRecords(bytes: Uint8Array, end: number): void {
     const starts = this.#starts;
     const { isDeclaration } = this.#tables;
@@ -105,7 +109,11 @@ export class Verifier extends RecordReader {
       } else if (op <= Op.EndEmpty && depth > 0) {
         depth--;
         offset++;
-        if (depth === 0) break;
+        if (depth === 0 && this.#spans.length === 0) break;
+      } else if (op === Op.Text) {
+        this.offset = offset + 1;
+        char += this.varint(bytes);
+        offset = this.offset;
       } else {
         break;
       }
@@ -134,7 +142,7 @@ export class Verifier extends RecordReader {
   #event(block: Block): void {
     const { bytes, contentStart } = block;
     const eventStart = this.offset;
-    const isTop = this.#depth === 0 && this.#spans.length === 0;
+    const isTop = this.#isTop;
     if (bytes[this.offset] === Op.Context) {
       check(isTop && this.#tables.document === undefined, 'a context is misplaced');
       this.#record(bytes);
