@@ -1,5 +1,5 @@
 import type { PathOptions } from '../path/compile.js';
-import type { Ancestor } from '../path/finder.js';
+import type { EnclosingElement } from '../path/finder.js';
 import type { Cursor } from '../store/format/cursor.js';
 import type { Range } from '../store/store.js';
 
@@ -32,7 +32,7 @@ export interface Decoder {
   /** The value for a buffer. */
   range(range: Range): unknown;
   /** The value for the whole element at a stream's cursor. It reads through the end tag. */
-  record(cursor: Cursor, parent: Ancestor | undefined): unknown;
+  record(cursor: Cursor, parent: EnclosingElement | undefined): unknown;
 }
 
 type Provider = (shape: ShapeLike, settings: DecodeSettings, inStream: boolean) => Decoder;

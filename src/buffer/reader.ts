@@ -72,9 +72,7 @@ export class Reader {
     do event = this.#cursor.next();
     while (event === Event.Space);
     this.#event = event;
-    if (event !== Event.None) return TYPES[event];
-    this.#stage = this.#range.document === undefined ? Stage.After : Stage.EndDocument;
-    return this.type;
+    return event === Event.None ? this.#nextAtEdge() : TYPES[event];
   }
 
   /** What `next` last returned. */
@@ -217,6 +215,10 @@ export class Reader {
   }
 
   #nextAtEdge(): EventType | null {
+    if (this.#stage === Stage.Content) {
+      this.#stage = this.#range.document === undefined ? Stage.After : Stage.EndDocument;
+      return this.type;
+    }
     if (this.#stage === Stage.Before && this.#range.document !== undefined) {
       this.#stage = Stage.StartDocument;
       return 'startDocument';

@@ -30,14 +30,14 @@ const enum State {
 const NO_INDEXES: readonly number[] = [];
 
 /** An element around a match. Most never turn out to be one, so their attributes are copied only on demand. */
-export class Ancestor {
-  readonly parent: Ancestor | undefined;
+export class EnclosingElement {
+  readonly parent: EnclosingElement | undefined;
   readonly name: QName;
   readonly scope: NamespaceScope;
   readonly mark: Range;
   #attributes: Attributes | undefined = undefined;
 
-  constructor(parent: Ancestor | undefined, cursor: Cursor) {
+  constructor(parent: EnclosingElement | undefined, cursor: Cursor) {
     this.parent = parent;
     this.name = cursor.element;
     this.scope = cursor.scope;
@@ -66,13 +66,13 @@ export class Finder {
   doctype: Doctype | undefined = undefined;
   readonly matcher: Matcher;
   /** The open elements by depth, if they are kept. Entries beyond the cursor's depth are stale. */
-  readonly open: Ancestor[] | undefined;
+  readonly open: EnclosingElement[] | undefined;
   /** Sees each event outside the matches, before the matcher does. */
   watcher: { see(cursor: Cursor, event: Event): void } | undefined = undefined;
   readonly #path: Path;
   readonly #wanted: Wanted;
   readonly #isStream: boolean;
-  #ancestors: readonly Ancestor[] = [];
+  #ancestors: readonly EnclosingElement[] = [];
   #state = State.Passed;
   #cursor: Cursor | undefined = undefined;
   #depth = 0;
@@ -97,12 +97,12 @@ export class Finder {
   }
 
   /** The element around the match, if ancestors are kept. */
-  get parent(): Ancestor | undefined {
+  get parent(): EnclosingElement | undefined {
     return this.#depth > 1 ? this.open?.[this.#depth - 2] : undefined;
   }
 
   /** All those around it, root first. Siblings share the list. */
-  get ancestors(): readonly Ancestor[] {
+  get ancestors(): readonly EnclosingElement[] {
     if (this.#ancestors.at(-1) !== this.parent) this.#ancestors = this.open?.slice(0, this.#depth - 1) ?? [];
     return this.#ancestors;
   }
@@ -160,6 +160,6 @@ export class Finder {
   #pass(cursor: Cursor, withContent: boolean): void {
     this.#state = State.Passed;
     if ((withContent || !this.matcher.reachesBelow(cursor.depth)) && cursor.skipContent()) return;
-    if (this.open !== undefined) this.open[cursor.depth - 1] = new Ancestor(this.parent, cursor);
+    if (this.open !== undefined) this.open[cursor.depth - 1] = new EnclosingElement(this.parent, cursor);
   }
 }

@@ -1,5 +1,5 @@
 import type { Decoder, DecodeSettings } from '../buffer/decoder.js';
-import type { Ancestor } from '../path/finder.js';
+import type { EnclosingElement } from '../path/finder.js';
 import { type Cursor, Event } from '../store/format/cursor.js';
 import type { Range } from '../store/store.js';
 import type { Definition } from './definition.js';
@@ -50,7 +50,7 @@ export class ShapeDecoder implements Decoder {
     return value === UNUSUAL ? new ShapeReader(this.#definition, this.#paths).range(range) : value;
   }
 
-  record(cursor: Cursor, parent: Ancestor | undefined): unknown {
+  record(cursor: Cursor, parent: EnclosingElement | undefined): unknown {
     const mark = cursor.markElement();
     const { depth } = cursor;
     this.#records++;

@@ -1,6 +1,6 @@
 import { topLevelElements } from '../buffer/forest.js';
 import { joinText } from '../model/chars.js';
-import type { Ancestor } from '../path/finder.js';
+import type { EnclosingElement } from '../path/finder.js';
 import { Lookahead } from '../path/lookahead.js';
 import { Check, type Condition, hasAttribute } from '../path/one-pass.js';
 import { passes } from '../path/syntax.js';
@@ -94,7 +94,7 @@ export class DirectReader {
   readonly #plan: Plan;
   readonly #lookahead = new Lookahead();
   /** The slots that the last record's ancestors filled. */
-  #parent: Ancestor | undefined = undefined;
+  #parent: EnclosingElement | undefined = undefined;
   #inherited: Slots = [];
 
   constructor(plan: Plan) {
@@ -116,7 +116,7 @@ export class DirectReader {
     }
   }
 
-  element(cursor: Cursor, parent: Ancestor | undefined): unknown {
+  element(cursor: Cursor, parent: EnclosingElement | undefined): unknown {
     const { frame, needsDocument, inherited } = this.#plan;
     if (needsDocument) return UNUSUAL;
     try {
@@ -132,11 +132,11 @@ export class DirectReader {
     return this.element(cursor, undefined);
   }
 
-  #slotsBelow(parent: Ancestor): Slots {
+  #slotsBelow(parent: EnclosingElement): Slots {
     if (parent === this.#parent) return this.#inherited.slice();
     const slots = new Array(this.#plan.frame.size);
     for (const { levels, test, slot } of this.#plan.inherited) {
-      let ancestor: Ancestor | undefined = parent;
+      let ancestor: EnclosingElement | undefined = parent;
       for (let level = 1; level < levels; level++) ancestor = ancestor?.parent;
       const attributes = ancestor?.attributes;
       for (let i = 0; attributes !== undefined && i < attributes.length; i++) {

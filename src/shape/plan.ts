@@ -2,8 +2,8 @@ import { NamespaceScope } from '../model/context/scope.js';
 import { Check, type Condition, type Move } from '../path/one-pass.js';
 import { ANY_NAME, Axis, isPositional, Kind, type NameTest, relativeSteps } from '../path/syntax.js';
 import { type Definition, type ObjectDefinition, validate } from './definition.js';
+import { FieldAssembler } from './field-assembler.js';
 import { QNAME, STRING, type ValueType } from './lexical.js';
-import { ObjectBuilder } from './object-builder.js';
 import type { ShapePaths } from './paths.js';
 import { type Build, type Frame, Site, Slot } from './site.js';
 
@@ -143,7 +143,7 @@ export class Plan {
     if (isStrict && site.children.length + site.attributes.length > 0) unusual();
     const builds = fields.map((field) => this.#place(field, frame, site, false));
     site.isStrict ||= isStrict;
-    const builder = new ObjectBuilder(definition, builds);
+    const builder = new FieldAssembler(definition, builds);
     if (slot === Slot.None) return (slots) => builder.build(slots);
     return (slots) => (slots[slot] !== undefined ? builder.build(slots) : isOptional ? undefined : unusual());
   }

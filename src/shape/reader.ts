@@ -2,7 +2,7 @@ import { bufferOf } from '../buffer/stream-buffer.js';
 import { clip, XmlError } from '../model/error.js';
 import { describeName, XSI_NAMESPACE } from '../model/name.js';
 import type { Path } from '../path/compile.js';
-import type { Ancestor } from '../path/finder.js';
+import type { EnclosingElement } from '../path/finder.js';
 import { along, inOrder, lowerBound, type Nodes } from '../path/full/axes.js';
 import { toText } from '../path/full/convert.js';
 import { Evaluator, TOP, topsOf } from '../path/full/evaluator.js';
@@ -65,12 +65,12 @@ export class ShapeReader {
     return this.#read(this.#definition, tops.length === 1 ? tops[0] : TOP, false);
   }
 
-  record(range: Range, parent: Ancestor | undefined, place: RecordPlace): unknown {
+  record(range: Range, parent: EnclosingElement | undefined, place: RecordPlace): unknown {
     const tree = this.#tree;
     const cursor = new Cursor(range);
     cursor.next();
     tree.start(cursor);
-    const ancestors: Ancestor[] = [];
+    const ancestors: EnclosingElement[] = [];
     for (let each = parent; each !== undefined; each = each.parent) ancestors.push(each);
     const above = ancestors.reduceRight(
       (node, { name, attributes, scope }) => tree.addTag(name, attributes, scope, node),

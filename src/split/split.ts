@@ -4,7 +4,7 @@ import type { Attributes } from '../model/attributes.js';
 import type { QName } from '../model/name.js';
 import { type OptionNames, warnOfUnknownOptions } from '../model/options.js';
 import type { XmlSource } from '../parse/input/source.js';
-import type { Ancestor } from '../path/finder.js';
+import type { EnclosingElement } from '../path/finder.js';
 import { RecordCopier } from '../store/format/record-copier.js';
 import type { Block, Range } from '../store/store.js';
 import { PASS_OPTIONS, type PassOptions, planOf } from './options.js';
@@ -61,13 +61,13 @@ function reader(splitter: Splitter, decoder: Decoder): () => unknown {
 }
 
 function withOrigin(splitter: Splitter, take: () => unknown): () => unknown {
-  let open: readonly Ancestor[] = [];
+  let open: readonly EnclosingElement[] = [];
   let ancestors: Origin['ancestors'] = Object.freeze([]);
   return () => {
     const { stretch, finder } = splitter;
     if (finder.ancestors !== open) {
       // The finder's own keep their blocks alive.
-      const shared = (ancestor: Ancestor, i: number): boolean => ancestor === open[i];
+      const shared = (ancestor: EnclosingElement, i: number): boolean => ancestor === open[i];
       ancestors = Object.freeze(
         finder.ancestors.map((a, i) =>
           shared(a, i) ? ancestors[i] : Object.freeze({ name: a.name, attributes: a.attributes }),

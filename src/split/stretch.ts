@@ -3,7 +3,7 @@ import type { QName } from '../model/name.js';
 import { Pieces } from '../parse/grammar/pieces.js';
 import type { Settings } from '../parse/options.js';
 import type { Path } from '../path/compile.js';
-import { Ancestor, Finder, Wanted } from '../path/finder.js';
+import { EnclosingElement, Finder, Wanted } from '../path/finder.js';
 import { Cursor } from '../store/format/cursor.js';
 import type { Range } from '../store/store.js';
 import { Feed } from './feed.js';
@@ -48,7 +48,7 @@ export interface Suspect {
   readonly depth: number;
   readonly name: QName;
   /** Absent if the fault is in its start tag. */
-  readonly element?: Ancestor;
+  readonly element?: EnclosingElement;
 }
 
 function emptyTagOf({ name, element }: Suspect): string {
@@ -235,7 +235,7 @@ export class Stretch {
     if (cursor !== undefined && isWaiting) {
       if ((this.#trail as Trail).entityDepth >= 0) return [];
       const index = this.#log.startOf(cursor.block, cursor.eventOffset);
-      return [{ index, depth: depth - 1, name: cursor.element, element: new Ancestor(undefined, cursor) }];
+      return [{ index, depth: depth - 1, name: cursor.element, element: new EnclosingElement(undefined, cursor) }];
     }
     const index = this.#log.last;
     const name = this.parser.brokenTag;
@@ -286,7 +286,7 @@ export class Stretch {
     const suspects: Suspect[] = [];
     const open = entityDepth >= 0 ? entityDepth : (this.feed.cursor?.depth ?? 0) - Number(finder.isWaiting);
     for (let depth = open - 1; depth >= 0; depth--) {
-      const element = (finder.open as Ancestor[])[depth];
+      const element = (finder.open as EnclosingElement[])[depth];
       const index = this.#log.startOf(element.mark.block, element.mark.offset);
       if (index < floor || index <= matched) break;
       if (finder.matcher.mayMatch(element.name, depth + 1))

@@ -34,7 +34,7 @@ function enlarged(room: Uint8Array | undefined, length: number, size: number): U
 }
 
 /** Gathers what the writers give as text, and the printer as UTF-8. No caller's code may run until it is finished. */
-export abstract class Output<Result> {
+export abstract class Gatherer<Result> {
   /** It follows the gathered bytes. */
   protected pending = '';
   #room: Uint8Array | undefined;
@@ -91,7 +91,7 @@ export abstract class Output<Result> {
   }
 }
 
-export class StringOutput extends Output<string> {
+export class StringGatherer extends Gatherer<string> {
   readonly #advice: string;
   #text = '';
 
@@ -122,7 +122,7 @@ export class StringOutput extends Output<string> {
   }
 }
 
-export class BytesOutput extends Output<Uint8Array> {
+export class BytesGatherer extends Gatherer<Uint8Array> {
   readonly #encoding: TextEncoding | undefined;
   readonly #parts: Uint8Array[] = [];
 

@@ -9,7 +9,7 @@ import { encodeUtf8 } from '../store/utf8.js';
 import { CANONICAL_OPTIONS, type CanonicalOptions, CanonicalWriter } from './canonical.js';
 import { ONLY_IN_1_1 } from './escape.js';
 import { indentUnit, Layout } from './indenter.js';
-import { BytesOutput, type Output, PIECE_LENGTH, piecesOf, StringOutput } from './output.js';
+import { BytesGatherer, type Gatherer, PIECE_LENGTH, piecesOf, StringGatherer } from './output.js';
 import { Status, Style } from './printer/layout.js';
 import { type PrintJob, printContent } from './printer/printer.js';
 import { isUnicode, Serializer, WRITE_OPTIONS, type WriteOptions } from './serializer.js';
@@ -91,7 +91,7 @@ function print(range: Range, writer: Serializer | CanonicalWriter, job: PrintJob
 
 function write<Result>(
   range: Range,
-  open: () => Output<Result>,
+  open: () => Gatherer<Result>,
   options: WriteOptions,
   encoding?: TextEncoding,
 ): Result {
@@ -115,18 +115,18 @@ function write<Result>(
 
 export function writeString(range: Range, options: WriteOptions): string {
   warnOfUnknownOptions('toString', options, WRITE_OPTIONS);
-  return write(range, () => new StringOutput('use toXmlStream or toXmlBytes'), options);
+  return write(range, () => new StringGatherer('use toXmlStream or toXmlBytes'), options);
 }
 
 /** Encodes piece by piece, so that the result may be longer than the longest string. */
 export function writeBytes(range: Range, given: EncodeOptions): Uint8Array {
   const [options, encoding] = encodingIn('toXmlBytes', given);
-  return write(range, () => new BytesOutput(encoding), options, encoding);
+  return write(range, () => new BytesGatherer(encoding), options, encoding);
 }
 
 export function writeCanonical(range: Range, options: CanonicalOptions): string {
   warnOfUnknownOptions('toCanonical', options, CANONICAL_OPTIONS);
-  const open = (): StringOutput => new StringOutput('take its parts one by one, or use toXmlStream for plain XML');
+  const open = (): StringGatherer => new StringGatherer('take its parts one by one, or use toXmlStream for plain XML');
   let output = open();
   const sink = (text: string): void => output.text(text);
   const writer = new CanonicalWriter(sink, options);

@@ -13,7 +13,7 @@ import { Cursor } from '../../store/format/cursor.js';
 import { ClosedPipe, Exit, Failure } from '../failure.js';
 import type { Search } from '../flags/dumps.js';
 import { type ParserFlags, parseOptionsOf } from '../flags/parser.js';
-import { report, Warnings } from '../output/messages.js';
+import { report, WarningPrinter } from '../output/messages.js';
 import { stdout } from '../output/output.js';
 import { progress } from '../output/progress.js';
 import { ByteSource, type Content } from './byte-source.js';
@@ -37,9 +37,9 @@ export class Input {
   readonly #bytes: Bytes;
   readonly chunks: AsyncIterable<Uint8Array>;
   readonly #options: ParseOptions;
-  readonly #warnings: Warnings;
+  readonly #warnings: WarningPrinter;
 
-  constructor(file: string, { isStored, bytes }: Content, options: ParseOptions, warnings: Warnings) {
+  constructor(file: string, { isStored, bytes }: Content, options: ParseOptions, warnings: WarningPrinter) {
     this.file = file;
     this.#warnings = warnings;
     this.isStored = isStored;
@@ -134,7 +134,7 @@ type Use = (input: Input) => Promise<void>;
 async function readInput(file: string, options: ParseOptions, flags: ParserFlags, use: Use): Promise<void> {
   const name = nameOf(file);
   const source = new ByteSource();
-  const warnings = new Warnings(name, flags.quiet === true);
+  const warnings = new WarningPrinter(name, flags.quiet === true);
   try {
     const content = await source.open(file, {
       member: flags.member,

@@ -1,5 +1,5 @@
 import { XmlError } from '../../model/error.js';
-import type { Ancestor } from '../../path/finder.js';
+import type { EnclosingElement } from '../../path/finder.js';
 import { Tape } from '../../split/places/tape.js';
 import { pull } from '../../split/pull.js';
 import { RangeScan, type RecordRange } from '../../split/range-scan.js';
@@ -37,7 +37,7 @@ class Dealer {
   /** A range is given only once the next has begun. */
   readonly #shares = new Map<number, Share>();
   #share: Share | undefined = undefined;
-  #ancestors: readonly Ancestor[] = [];
+  #ancestors: readonly EnclosingElement[] = [];
 
   constructor(pool: Pool) {
     this.#pool = pool;

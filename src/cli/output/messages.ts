@@ -46,7 +46,7 @@ export function note(message: string): void {
 }
 
 /** Shows the first warnings of an input, and counts the rest. */
-export class Warnings {
+export class WarningPrinter {
   /** None if they are not to be shown. */
   readonly listener: ((warning: XmlError) => void) | undefined;
   readonly #name: string;

@@ -4,7 +4,7 @@ import type { Doctype } from '../../model/doctype.js';
 import { XmlError } from '../../model/error.js';
 import { type Limits, resolveLimits } from '../../model/limits.js';
 import { parse } from '../../parse/parse.js';
-import type { Ancestor, Finder } from '../../path/finder.js';
+import type { EnclosingElement, Finder } from '../../path/finder.js';
 import type { Cursor } from '../../store/format/cursor.js';
 import { doctypeText } from '../../write/doctype.js';
 import { Indenter, indentUnit } from '../../write/indenter.js';
@@ -48,7 +48,7 @@ export interface RecordFlags extends FormatFlags {
 }
 
 /** How many ancestors two records have in common. */
-export function sharedLength(some: readonly Ancestor[], others: readonly Ancestor[]): number {
+export function sharedLength(some: readonly EnclosingElement[], others: readonly EnclosingElement[]): number {
   let length = Math.min(some.length, others.length);
   while (length > 0 && some[length - 1] !== others[length - 1]) length--;
   return length;
@@ -91,7 +91,7 @@ export class RecordWriter {
   /** It has the ancestors open, so that a record does not declare their namespaces again. */
   #serializer: Serializer | undefined = undefined;
   #written: string[] = [];
-  readonly #open: Ancestor[] = [];
+  readonly #open: EnclosingElement[] = [];
   #tags: readonly Tag[] = [];
   #tagsNeedDoctype = false;
 
@@ -127,7 +127,7 @@ export class RecordWriter {
   }
 
   /** Makes these the open elements, and says how many were open already. */
-  #enter(ancestors: readonly Ancestor[], version: XmlVersion): number {
+  #enter(ancestors: readonly EnclosingElement[], version: XmlVersion): number {
     const open = this.#open;
     const shared = sharedLength(open, ancestors);
     if (shared === open.length && shared === ancestors.length) return shared;

@@ -8,7 +8,7 @@ import { isRootless, saxWords } from '../faults.js';
 import { entityIn, html4Entities } from '../html4-entities.js';
 import { LookupSettings } from '../lookup-settings.js';
 import { type ParserOptions, type Xml2jsSettings, xml2jsSettings } from './options.js';
-import { Tree } from './tree.js';
+import { ResultTree } from './tree.js';
 
 /** A string, bytes, or anything else whose string is XML. */
 export interface Stringable {
@@ -24,7 +24,7 @@ export class ValidationError extends Error {}
 class Reading {
   readonly #input: string | Uint8Array;
   readonly #feed: Feed;
-  readonly #tree: Tree;
+  readonly #tree: ResultTree;
   #at = 0;
 
   constructor(xml: Stringable, settings: Xml2jsSettings) {
@@ -32,7 +32,7 @@ class Reading {
     this.#input = typeof xml === 'string' ? xml : (asBytes(xml) ?? xml.toString());
     const options = { xmlns: Boolean(settings.xmlns), limits: { depth: Number.POSITIVE_INFINITY } };
     this.#feed = new Feed(new LookupSettings(options, (name) => entityIn(html4Entities(), name)));
-    this.#tree = new Tree(settings);
+    this.#tree = new ResultTree(settings);
   }
 
   /** Reads this much more, and gives the result if there is one by then. */

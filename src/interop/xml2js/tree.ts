@@ -44,7 +44,7 @@ function collapsed(text: string): string {
 }
 
 /** Builds xml2js's result from the events at a cursor, as they become available. */
-export class Tree {
+export class ResultTree {
   /** It is set when the root ends. Like that library, this looks no further. */
   result: { readonly value: unknown } | undefined = undefined;
   readonly #settings: Xml2jsSettings;

@@ -287,7 +287,7 @@ export class Cursor extends RecordReader {
     this.open[this.depth++] = name;
     this.#valueStart = this.char;
     this.char += length;
-    if (this.store.hasXmlNames && this.#hasXmlAttribute()) this.#pushFrame(this.inner, true);
+    if (this.store.hasXmlNames) this.#noteXmlAttributes();
   }
 
   /** A start tag in any form, with the declarations and details that came before it. */
@@ -306,9 +306,11 @@ export class Cursor extends RecordReader {
     return Event.StartElement;
   }
 
-  #hasXmlAttribute(): boolean {
-    for (let i = 0; i < this.attributes.length; i++) if (this.attributes.name(i).prefix === 'xml') return true;
-    return false;
+  #noteXmlAttributes(): void {
+    const { attributes } = this;
+    let i = attributes.length - 1;
+    while (i >= 0 && attributes.name(i).prefix !== 'xml') i--;
+    if (i >= 0) this.#pushFrame(this.inner, true);
   }
 
   #pushFrame(scope: NamespaceScope, hasXmlAttribute: boolean): void {
@@ -329,6 +331,17 @@ export class Cursor extends RecordReader {
   }
 
   #endElement(): Event {
+    const depth = this.depth - 1;
+    if (depth <= 0 || depth < this.frameDepth) return this.#endOuterElement();
+    this.offset++;
+    this.depth = depth;
+    this.element = this.open[depth];
+    this.scope = this.inner;
+    return Event.EndElement;
+  }
+
+  /** At the top of the range, or of a frame. It stands apart so that the common end is small enough to inline. */
+  #endOuterElement(): Event {
     const depth = this.depth;
     if (depth === 0) {
       // The location just read is that of a tag outside the range.

@@ -46,12 +46,13 @@ export class StoredAttributes implements Attributes {
 
   value(index: number): string {
     const field = this.#fieldOf(index);
-    if (this.#width !== 1) return this.#wideValue(index, field);
     const source = this.#source;
     const { bytes } = source;
+    const width = this.#width;
     const char = this.#char;
-    const end = char + bytes[field + 1];
-    return source.content(end).substring(index === 0 ? char : char + bytes[field - 1], end);
+    const end = char + (width === 1 ? bytes[field + 1] : readField(bytes, field + width, width));
+    const start = index === 0 ? 0 : width === 1 ? bytes[field - 1] : readField(bytes, field - width, width);
+    return source.content(end).substring(char + start, end);
   }
 
   get(local: string, uri = ''): string | undefined {
@@ -88,14 +89,6 @@ export class StoredAttributes implements Attributes {
   #read(field: number): number {
     const { bytes } = this.#source;
     return this.#width === 1 ? bytes[field] : readField(bytes, field, this.#width);
-  }
-
-  #wideValue(index: number, field: number): string {
-    const source = this.#source;
-    const width = this.#width;
-    const start = index === 0 ? 0 : readField(source.bytes, field - width, width);
-    const end = this.#char + readField(source.bytes, field + width, width);
-    return source.content(end).substring(this.#char + start, end);
   }
 
   #fieldOf(index: number): number {

@@ -12,9 +12,9 @@ const MAX_LENGTH = 2 ** 32 - 1;
 /** A form up to this size is put together in scratch memory, since a view of a new array costs more than a copy. */
 const SCRATCH_BYTES = 1 << 15;
 
-let scratch: Output | undefined;
+let scratch: ByteWriter | undefined;
 
-class Output {
+class ByteWriter {
   readonly bytes: Uint8Array;
   readonly view: DataView;
   at = 0;
@@ -57,9 +57,11 @@ export function writeBinary(source: Range, isShared: boolean): Uint8Array {
   if (length > MAX_LENGTH)
     throw new XmlError('limit-exceeded', 'The stored form holds at most 4 GiB; split the buffer');
 
-  scratch ??= new Output(new Uint8Array(SCRATCH_BYTES));
+  scratch ??= new ByteWriter(new Uint8Array(SCRATCH_BYTES));
   const isSmall = length <= SCRATCH_BYTES && !isShared;
-  const out = isSmall ? scratch : new Output(new Uint8Array(new (isShared ? SharedArrayBuffer : ArrayBuffer)(length)));
+  const out = isSmall
+    ? scratch
+    : new ByteWriter(new Uint8Array(new (isShared ? SharedArrayBuffer : ArrayBuffer)(length)));
   out.at = Header.Size;
   if (systemId !== undefined) out.part(systemId, false);
   for (let block: Block | undefined = store.first; block !== undefined; block = block.next) {

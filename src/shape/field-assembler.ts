@@ -26,7 +26,7 @@ function generate(keys: readonly string[], builds: readonly Build[]): Build | un
 }
 
 /** Makes the objects of a shape, with each field's value from its build. */
-export class ObjectBuilder {
+export class FieldAssembler {
   build: Build;
 
   constructor(definition: ObjectDefinition, builds: readonly Build[]) {
