@@ -87,6 +87,7 @@ describe('readMessage', () => {
       'iso-8859-1',
       Buffer.from('<?xml version="1.0" encoding="utf-8"?><a>é</a>', 'latin1'),
     ],
+    ['a charset may stand in single quotes', "'iso-8859-1'", Buffer.from('<a>é</a>', 'latin1')],
     ['a byte order mark outranks the charset', 'iso-8859-1', Buffer.from('\uFEFF<a>é</a>', 'utf16le')],
     [
       'with no charset the declaration counts',

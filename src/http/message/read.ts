@@ -77,8 +77,9 @@ export function unpack(body: Uint8Array | string, headers: HeaderMap, options: R
   if (isText ? isBlank(body) : body.every(isSpace)) return { buffer: undefined, attachments: [] };
   const { type, parameters } = contentTypeOf(headers);
   // RFC 7303: a byte order mark outranks the charset, and that outranks the declaration. The parser does the same.
+  // HTTP has no single quotes, but some servers write them, and no label holds one.
   const parseIn = (xml: Uint8Array | string, charset: string | undefined): StreamBuffer =>
-    parse(xml, { ...parseOptions, encoding: parseOptions.encoding ?? charset });
+    parse(xml, { ...parseOptions, encoding: parseOptions.encoding ?? charset?.replace(/^'(.+)'$/, '$1') });
   const isMultipart = type.startsWith('multipart/');
   if (!isMultipart && type !== 'application/xop+xml')
     return { buffer: parseIn(body, parameters.charset), attachments: [] };
