@@ -51,7 +51,9 @@ function speedJob(name, title, comparisons, beside = []) {
   const contenders = [...new Set([...subjects, ...comparisons.flatMap(({ rivals }) => rivals), ...beside])];
 
   function lossesIn(run, { subject, rivals }) {
-    if (rivals.some(isOurs)) return [];
+    const isWider = (other) =>
+      other.subject === subject && other.rivals.length > rivals.length && other.rivals.includes(rivals[0]);
+    if (rivals.some(isOurs) || comparisons.some(isWider)) return [];
     const claim = `${title}: ${rivals.length > 1 ? 'a peer' : labelOf(rivals[0])} is faster`;
     return lossesOf(run.workloads, speedUps(run, subject, rivals), claim);
   }
