@@ -15,7 +15,7 @@ const MAX_DEPTH = 50;
 const MAX_DECLARATIONS = 200;
 
 function unescapeNamespaces(canonical) {
-  return canonical.replace(/ xmlns\S*="[^"]*"/g, (declaration) => declaration.replaceAll('&amp;', '&'));
+  return canonical.replace(/ xmlns[^\s<]*="[^"<]*"/g, (declaration) => declaration.replaceAll('&amp;', '&'));
 }
 
 function withoutSpace(canonical) {
