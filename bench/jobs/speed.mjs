@@ -52,7 +52,9 @@ function speedJob(name, title, comparisons, beside = []) {
 
   function lossesIn(run, { subject, rivals }) {
     const isWider = (other) =>
-      other.subject === subject && other.rivals.length > rivals.length && other.rivals.includes(rivals[0]);
+      other.subject === subject &&
+      other.rivals.length > rivals.length &&
+      rivals.every((id) => other.rivals.includes(id));
     if (rivals.some(isOurs) || comparisons.some(isWider)) return [];
     const claim = `${title}: ${rivals.length > 1 ? 'a peer' : labelOf(rivals[0])} is faster`;
     return lossesOf(run.workloads, speedUps(run, subject, rivals), claim);

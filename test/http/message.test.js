@@ -100,6 +100,11 @@ describe('readMessage', () => {
     expect((await read(multipart([`Content-Type: ${type}`, xml]))).buffer.text).toBe('é');
   });
 
+  test('single quotes around a charset need no double ones around them', async () => {
+    const headers = { 'content-type': "text/xml; charset='iso-8859-1'" };
+    expect((await read(Buffer.from('<a>é</a>', 'latin1'), headers)).buffer.text).toBe('é');
+  });
+
   test.each([
     ['gzip', gzipSync],
     ['deflate', deflateSync],

@@ -307,10 +307,11 @@ export class Cursor extends RecordReader {
   }
 
   #noteXmlAttributes(): void {
-    const { attributes } = this;
-    let i = attributes.length - 1;
-    while (i >= 0 && attributes.name(i).prefix !== 'xml') i--;
-    if (i >= 0) this.#pushFrame(this.inner, true);
+    for (let i = 0; i < this.attributes.length; i++) {
+      if (this.attributes.name(i).prefix !== 'xml') continue;
+      this.#pushFrame(this.inner, true);
+      return;
+    }
   }
 
   #pushFrame(scope: NamespaceScope, hasXmlAttribute: boolean): void {
@@ -331,17 +332,6 @@ export class Cursor extends RecordReader {
   }
 
   #endElement(): Event {
-    const depth = this.depth - 1;
-    if (depth <= 0 || depth < this.frameDepth) return this.#endOuterElement();
-    this.offset++;
-    this.depth = depth;
-    this.element = this.open[depth];
-    this.scope = this.inner;
-    return Event.EndElement;
-  }
-
-  /** At the top of the range, or of a frame. It stands apart so that the common end is small enough to inline. */
-  #endOuterElement(): Event {
     const depth = this.depth;
     if (depth === 0) {
       // The location just read is that of a tag outside the range.
@@ -351,17 +341,21 @@ export class Cursor extends RecordReader {
     this.offset++;
     this.depth = depth - 1;
     this.element = this.open[depth - 1];
+    this.scope = this.inner;
+    if (depth === 1 || depth === this.frameDepth) this.#leaveOuter(depth);
+    return Event.EndElement;
+  }
+
+  /** After the end of a frame or of a top element. It stands apart so that the common end is small enough to inline. */
+  #leaveOuter(depth: number): void {
     if (depth === this.frameDepth) {
       this.scope = this.#frame.scope;
       this.#popFrame();
-    } else {
-      this.scope = this.inner;
     }
     if (depth === 1 && this.#isElement) {
       this.bytes = EXHAUSTED;
       this.offset = 0;
     }
-    return Event.EndElement;
   }
 
   /** Reads records up to and including the next one that is an event. */

@@ -39,11 +39,10 @@ export class StoredAttributes implements Attributes {
   }
 
   name(index: number): QName {
-    const { bytes, names } = this.#source;
-    const field = this.#fieldOf(index);
-    return names[this.#width === 1 ? bytes[field] : readField(bytes, field, this.#width)];
+    return this.#source.names[this.#read(this.#fieldOf(index))];
   }
 
+  /** It repeats `#read` and `valueStart`, because calling them slows the benchmark's jobs `push` and `pull`. */
   value(index: number): string {
     const field = this.#fieldOf(index);
     const source = this.#source;
