@@ -1,25 +1,23 @@
-import { execFileSync } from 'node:child_process';
 import { inspect } from 'node:util';
 import { concat, fromBinary, parse, parseStream, XmlWriter } from '../../src/index.js';
-import { ROOT } from '../support/needs.js';
+import { inCappedHeap } from '../support/heap.js';
 
-test.each(['mark.detach()', "mark.without('b')", 'concat([mark])'])(
-  '%s keeps none of the declarations that ancestors shadowed',
-  (copy) => {
-    const script = `
-    const { concat, parse } = require('xml-stream-buffer');
-    const xml = '<e xmlns:p="u">'.repeat(1000) + '<a><b/></a>' + '</e>'.repeat(1000);
-    const make = () => { const mark = parse(xml).first('//a'); return ${copy}; };
-    const used = () => (gc(), process.memoryUsage().heapUsed);
+test.each(['detach', 'without', 'concat'])('%s keeps none of the declarations that ancestors shadowed', (copy) => {
+  const job = async ({ lib, retained }, copy) => {
+    const xml = `${'<e xmlns:p="u">'.repeat(1000)}<a><b/></a>${'</e>'.repeat(1000)}`;
+    const copies = {
+      detach: (mark) => mark.detach(),
+      without: (mark) => mark.without('b'),
+      concat: (mark) => lib.concat([mark]),
+    };
+    const make = () => copies[copy](lib.parse(xml).first('//a'));
     Array.from({ length: 50 }, make);
-    const before = used();
-    const kept = Array.from({ length: 200 }, make);
-    console.log((used() - before) / kept.length);`;
-    const bytesEach = Number(execFileSync(process.execPath, ['--expose-gc', '-e', script], { cwd: ROOT }));
-    // A thousand scopes would take over 100 KB.
-    expect(bytesEach).toBeLessThan(10_000);
-  },
-);
+    const { value, bytes } = await retained(() => Array.from({ length: 200 }, make));
+    return bytes / value.length;
+  };
+  // A thousand scopes would take over 100 KB.
+  expect(inCappedHeap(job, { input: copy })).toBeLessThan(10_000);
+});
 
 test('declarations keep their order through the stored form, also after an undeclaration', () => {
   const mark = parse('<r xmlns=""><a xmlns:p="u"><b xmlns="d"><c/></b></a></r>').first('/r/a');

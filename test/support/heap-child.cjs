@@ -7,16 +7,21 @@ const { runInThisContext } = require('node:vm');
 
 const load = (name) => require(isBuiltin(name) ? name : `xml-stream-buffer/${name}`);
 
+/** A single reading is now and then off by up to a page of the heap, 256 KiB, either way. This is the median of five. */
 async function used() {
   // The engine keeps the last string that a regular expression ran on.
   /./.test('.');
+  await setImmediate();
   // Array buffers are freed a turn after the collection that finds them dead.
-  for (let i = 0; i < 2; i++) {
+  global.gc();
+  const readings = [];
+  while (readings.length < 5) {
     await setImmediate();
     global.gc();
+    const { heapUsed, external } = process.memoryUsage();
+    readings.push(heapUsed + external);
   }
-  const { heapUsed, external } = process.memoryUsage();
-  return heapUsed + external;
+  return readings.sort((a, b) => a - b)[2];
 }
 
 async function retained(make) {
