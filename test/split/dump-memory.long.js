@@ -70,11 +70,10 @@ test('entities that expand to many records are not expanded a chunk at a time', 
 test('20,000 titles kept from a dump of 101 MB hold about their own size', () => {
   async function job({ lib, load, retained }) {
     const shape = load('shape').object({ title: 'title' });
-    lib.parse('<a>é</a>').text;
-    function* dump() {
+    function* dump(count) {
       const text = 'The mill stands on the river. '.repeat(164);
       yield Buffer.from('<wiki>');
-      for (let i = 0; i < 20_000; i++) {
+      for (let i = 0; i < count; i++) {
         yield Buffer.from(`<page><title>${`Title ${i} `.padEnd(100, '.')}</title><text>${text}</text></page>`);
       }
       yield Buffer.from('</wiki>');
@@ -84,14 +83,20 @@ test('20,000 titles kept from a dump of 101 MB hold about their own size', () =>
       (page) => page.values('title')[0],
       (page) => page.toObject().page.title,
     ];
-    const keep = (options, titleOf) =>
+    const keep = (count, options, titleOf) =>
       retained(async () => {
         const titles = [];
-        for await (const page of lib.split(dump(), '/wiki/page', options)) titles.push(titleOf(page, titles.length));
+        for await (const page of lib.split(dump(count), '/wiki/page', options))
+          titles.push(titleOf(page, titles.length));
         return titles;
       });
-    const results = [await keep({}, (page, i) => ways[i % 3](page)), await keep({ shape }, ({ title }) => title)];
-    return results.map(({ value, bytes }) => ({ chars: value.join('').length, bytes }));
+    const keepBothWays = async (count) => [
+      await keep(count, {}, (page, i) => ways[i % 3](page)),
+      await keep(count, { shape }, ({ title }) => title),
+    ];
+    // Compiled code and the kernels' memory, which a process pays for once, are not the titles'.
+    await keepBothWays(1000);
+    return (await keepBothWays(20_000)).map(({ value, bytes }) => ({ chars: value.join('').length, bytes }));
   }
   for (const { chars, bytes } of inCappedHeap(job, { megabytes: 48 })) {
     expect(chars).toBe(2 * MB);
