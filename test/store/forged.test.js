@@ -33,6 +33,8 @@ test.each([
   ['a name as a declaration', stored([Op.Declare, 0, ...A, End, Stop])],
   ['a declaration with no tag', stored([Op.Declare, 1, 1, Stop], 'x')],
   ['text beyond the content', stored([5, Stop], 'hi')],
+  ['long text beyond the content', stored([...A, Op.Text, 0xc8, 0x01, End, Stop], 'x'.repeat(199))],
+  ['text whose lengths add up to 2^32 more', stored([...A, Op.Text, ...HUGE, 0x0f, 3, End, Stop], 'hi')],
   ['four billion attributes', stored([Op.StartHuge, 0, 0, 0, 0, ...HUGE, End, Stop])],
   ['values that run backwards', stored([Op.StartNarrow + 4, 0, 0, 2, 0, 1, End, Stop], 'x')],
   ['details of a far attribute', stored([Op.AttributeType, ...HUGE, 0x0f, 1, ...A, End, Stop])],
