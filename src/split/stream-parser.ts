@@ -148,6 +148,12 @@ export class StreamParser extends Parser {
       this.#isLast = sequel === Sequel.Trailer;
       this.hasYielded = sequel === Sequel.Document;
       if (this.hasYielded) return false;
+      if (sequel === Sequel.Separator) {
+        scanner.tolerate('invalid-character', 'NUL or Ctrl-Z characters stand between documents', pos);
+        scanner.pos = scanner.paddingEnd();
+        this.content.reportWarnings();
+        return true;
+      }
     }
     this.document.token();
     const isDoctype = bytes[pos] === Ascii.Less && bytes[pos + 1] === Ascii.Bang && bytes[pos + 2] !== Ascii.Hyphen;

@@ -181,6 +181,8 @@ describe('no repair that would lose data', () => {
     `${DECLARATION}<r/>\n${DECLARATION}<r/>`,
     '<r/><r/>',
     '<r/> and <s>1</s>',
+    '<a>1</a>\0<a>2</a>',
+    'Warning<br><table>1</table>',
     '<r><item/></r><item/></r>',
     `<r>${DECLARATION}<s/></r>`,
     `${DECLARATION}text<r/>`,
@@ -198,6 +200,9 @@ describe('no repair that would lose data', () => {
   test.each([
     `${DECLARATION}<r/>${DECLARATION}<s/>`,
     `<r/>${'x'.repeat(3000)}<r>2</r>`,
+    `x<r>1</r>${DECLARATION}<s/>`,
+    `x<a>1</a>${DECLARATION}<a/>`,
+    '<a>1</a> x <a>2</a>',
     `<r>${DECLARATION}<s/></r>`,
     '<r><s/>',
   ])('is made of a second or a truncated document (%#)', (xml) =>

@@ -146,13 +146,19 @@ export class Scanner {
     if (length > LONG_RUN && length > this.valueLimit) throw this.#overValueLimit(at);
   }
 
-  /** Moves past the NUL and Ctrl-Z characters at the position, if they pad the input. Returns whether they do. */
-  skipPadding(): boolean {
-    const { bytes, end, pos: start } = this;
+  /** Where the run of NUL, Ctrl-Z and white space that begins here ends. */
+  paddingEnd(start = this.pos): number {
+    const { bytes, end } = this;
     let pos = start;
     while (pos < end && (isPadding(bytes[pos]) || isSpace(bytes[pos]))) pos++;
     this.checkRun(pos - start, start);
-    if (pos < end) return false;
+    return pos;
+  }
+
+  /** Moves past the NUL and Ctrl-Z characters at the position, if they pad the input. Returns whether they do. */
+  skipPadding(): boolean {
+    const { end, pos: start } = this;
+    if (this.paddingEnd() < end) return false;
     if (!this.isFinal) throw NEED_MORE;
     this.tolerate('invalid-character', 'The input is padded with trailing NUL or Ctrl-Z characters', start);
     this.pos = end;

@@ -73,6 +73,20 @@ export class MarkupSearch {
     return this.sees('<?', at) ? this.find('?>', at + '<?'.length) + '?>'.length : at;
   }
 
+  /** Where the white space, comments and instructions that begin here end. */
+  skipProlog(from: number): number {
+    let at = this.skipSpace(from);
+    while (this.skipMisc(at) > at) at = this.skipSpace(this.skipMisc(at));
+    return at;
+  }
+
+  /** The name that the doctype or the first tag gives to the root of a document that begins here, or `''`. */
+  rootNameAt(start: number): string {
+    const at = this.skipProlog(start);
+    if (this.sees('<!DOCTYPE', at)) return this.nameAt(this.skipSpace(at + '<!DOCTYPE'.length));
+    return this.tagAt(at)?.name ?? '';
+  }
+
   /** The run of name characters that begins here. */
   nameAt(at: number): string {
     return decodeUtf8(this.#bytes, at, this.#nameEnd(at));

@@ -17,9 +17,10 @@ export function isNoticeElement(name: string): boolean {
 }
 
 /**
- * Where the document begins: at its declaration; failing that, at its doctype or the first top-level element that is no
- * notice; failing that, at the first element. It is `start` if nothing stands before the document or none is found, and
- * `undefined` if more bytes are needed to tell. With `mustBeSure`, an element is none if it may be part of a larger one.
+ * Where the first document begins: at its declaration, its doctype or the first top-level element that is no notice;
+ * failing those, at the first element. It is `start` if nothing stands before the document or none is found, and
+ * `undefined` if more bytes are needed to tell. With `mustBeSure`, an element is none if it may be part of a larger one,
+ * or is one of several notices.
  */
 export function documentStart(
   bytes: Uint8Array,
@@ -42,12 +43,16 @@ function searchStart(search: MarkupSearch, start: number, mustBeSure: boolean): 
   let ownDepth = 0;
   /** Their tags at the top level, but for the end tags that have a start. */
   let ownRoots = 0;
+  /** Where the first top-level notice of each name begins. */
+  const notices = new Map<string, number>();
   /** Where the white space, comments and instructions before the position begin. */
   let prolog = start;
   for (let at = search.skipSpace(start); search.byte(at) >= 0; at = search.skipSpace(at)) {
     if (search.seesDeclaration(at)) {
-      if (ownDepth > 0 && root === start) break;
-      return at === search.skipSpace(start) ? start : at;
+      // A whole element that is no notice is a document of its own, and so is one with the name of the next root.
+      if (root >= 0 && (ownDepth <= 0 || root === start)) break;
+      if (at === search.skipSpace(start)) return start;
+      return notices.size === 0 ? at : (notices.get(search.rootNameAt(at)) ?? at);
     }
     if (root >= 0 && at > root + DECLARATION_RANGE) break;
     const afterMisc = search.skipMisc(at);
@@ -55,7 +60,7 @@ function searchStart(search: MarkupSearch, start: number, mustBeSure: boolean): 
       at = afterMisc;
       continue;
     }
-    if (root < 0 && depth <= 0 && search.sees('<!DOCTYPE', at)) return prolog;
+    if (root < 0 && depth <= 0 && search.sees('<!DOCTYPE', at)) return notices.get(search.rootNameAt(at)) ?? prolog;
     const tag = search.tagAt(at);
     if (search.sees('<![CDATA[', at)) at = search.find(']]>', at);
     else if (tag === undefined) at = search.find('<', at + 1);
@@ -64,6 +69,7 @@ function searchStart(search: MarkupSearch, start: number, mustBeSure: boolean): 
       const isOwn = !isNoticeElement(tag.name);
       if (!tag.isEnd && first < 0) first = prolog;
       if (!tag.isEnd && root < 0 && depth <= 0 && isOwn) root = prolog;
+      if (!tag.isEnd && depth <= 0 && !isOwn && !notices.has(tag.name)) notices.set(tag.name, prolog);
       at = search.find('>', at) + 1;
       const isEmpty = search.byte(at - 2) === Ascii.Slash || NEVER_CLOSED.test(tag.name);
       const step = isEmpty ? 0 : tag.isEnd ? -1 : 1;
@@ -73,15 +79,22 @@ function searchStart(search: MarkupSearch, start: number, mustBeSure: boolean): 
     }
     prolog = at;
   }
-  if (mustBeSure && ownRoots > 1) return start;
+  if (mustBeSure && (ownRoots > 1 || (root < 0 && notices.size > 1))) return start;
   return root >= 0 ? root : Math.max(first, start);
+}
+
+/** Whether a chunk of HTTP's chunked transfer coding begins here: a size, and a line end after that many bytes. */
+export function seesHttpChunk(search: MarkupSearch, at: number): boolean {
+  const digits = search.nameAt(at);
+  const size = /^[\da-f]+$/i.test(digits) ? Number.parseInt(digits, 16) : 0;
+  const end = at + digits.length;
+  return size > 0 && size < MAX_LEADING_BYTES && search.sees('\r\n', end) && search.sees('\r\n', end + 2 + size);
 }
 
 /** Whether another document begins here: a declaration, or a doctype or start tag with the name of the root. */
 export function seesNextDocument(search: MarkupSearch, at: number, root: string): boolean {
   if (search.seesDeclaration(at) || search.seesMisreadDocument(at)) return true;
-  if (isNoticeElement(root)) return false;
-  if (search.sees('<!DOCTYPE', at)) return search.nameAt(search.skipSpace(at + '<!DOCTYPE'.length)) === root;
+  if (search.sees('<!DOCTYPE', at)) return search.rootNameAt(at) === root;
   const tag = search.tagAt(at);
   return tag?.name === root && !tag.isEnd;
 }
@@ -98,8 +111,12 @@ export function mayBeDocument(search: MarkupSearch, at: number): boolean {
 export function isOnlyNotice(search: MarkupSearch, start: number, root: string, isDeclared: boolean): boolean {
   if (search.seesMisreadDocument(start)) return false;
   // What was taken for the root may itself be a notice, with the document still to come.
-  if (!isDeclared && isNoticeElement(root))
-    return searchStart(search, start, true) > start || search.seesDeclaration(start);
+  if (!isDeclared && isNoticeElement(root)) {
+    const next = searchStart(search, start, true);
+    const name = search.rootNameAt(next);
+    const isDeclaredNext = search.seesDeclaration(search.skipSpace(next));
+    return name !== root && (isDeclaredNext || (next > start && !isNoticeElement(name)));
+  }
   if (search.sees('<!DOCTYPE', start) || search.sees('\xEF\xBB\xBF', start)) return false;
   for (let at = search.find('<', start); search.byte(at) >= 0; at = search.find('<', at + 1)) {
     const tag = search.tagAt(at);

@@ -4,7 +4,14 @@ import type { Content } from '../grammar/content.js';
 import { namesDownTo } from '../grammar/open-element.js';
 import type { Scanner } from '../grammar/scanner.js';
 import { MarkupSearch } from './markup-search.js';
-import { documentStart, isNoticeElement, isOnlyNotice, mayBeDocument, seesNextDocument } from './notices.js';
+import {
+  documentStart,
+  isNoticeElement,
+  isOnlyNotice,
+  mayBeDocument,
+  seesHttpChunk,
+  seesNextDocument,
+} from './notices.js';
 
 const REPAIR = 'surrounding-text';
 /** How much of what follows a root is judged before the repair is made or recommended. */
@@ -19,7 +26,19 @@ export function afterLeadingText(scanner: Scanner): number {
   const limit = scanner.mends(REPAIR) ? Number.POSITIVE_INFINITY : pos + ADVICE_RANGE;
   const start = documentStart(bytes, pos, Math.min(end, limit), isFinal || end >= limit, !scanner.mends(REPAIR));
   if (start === undefined) throw NEED_MORE;
+  if (start > pos) checkIsNotChunked(scanner, start);
   return start;
+}
+
+/** Dropping the size of the first chunk would leave those of the others in the document's text. */
+function checkIsNotChunked({ bytes, pos, end, isFinal }: Scanner, start: number): void {
+  const leading = new MarkupSearch(bytes, start);
+  const at = leading.skipSpace(leading.sees('HTTP/', pos) ? leading.find('\r\n\r\n', pos) : pos);
+  const search = new MarkupSearch(bytes, end);
+  if (seesHttpChunk(search, at)) {
+    throw new Fault('text-outside-root', "The input is in HTTP's chunked transfer coding; decode it first", at);
+  }
+  if (search.hasSeenEnd && !isFinal) throw NEED_MORE;
 }
 
 /** Recommends the repair for an XML declaration that has only notices, comments or instructions before it. */
@@ -42,7 +61,9 @@ export function beginTrailer(fault: Fault, start: number, isDeclared: boolean, c
   const applies = scanner.mends(REPAIR)
     ? !seesNextDocument(search, start, root)
     : scanner.settings.explainsFaults && !scanner.hasSeenEnd && isOnlyNotice(search, start, root, isDeclared);
-  const isDocument = !applies && scanner.settings.explainsFaults && mayBeDocument(search, start);
+  const next = scanner.paddingEnd(start);
+  const isDocument =
+    !applies && scanner.settings.explainsFaults && (mayBeDocument(search, start) || mayBeDocument(search, next));
   if ((applies || search.hasSeenEnd) && end < start + TRAILER_RANGE && !scanner.isFinal) throw NEED_MORE;
   if (isDocument) fault.reason += CONCATENATED;
   if (!applies) throw fault;

@@ -16,6 +16,8 @@ export const enum Sequel {
   Document,
   /** Text with no document after it. */
   Trailer,
+  /** NULs or Ctrl-Zs, with markup after them. Some protocols end each document with a NUL. */
+  Separator,
 }
 
 function isNotice(search: MarkupSearch, at: number, root: string): boolean {
@@ -32,8 +34,7 @@ function afterText(scanner: Scanner, root: string): Sequel {
   if (mayHideMarkup || search.seesMisreadDocument(pos)) return Sequel.Document;
   let at = search.find('<', pos);
   if (scanner.mends('surrounding-text')) {
-    at = search.skipSpace(documentStart(bytes, pos, Math.min(end, pos + MAX_TRAILER), true) as number);
-    while (search.skipMisc(at) > at) at = search.skipSpace(search.skipMisc(at));
+    at = search.skipProlog(documentStart(bytes, pos, Math.min(end, pos + MAX_TRAILER), true) as number);
     const isSettled = isFinal || end >= pos + MAX_TRAILER || search.seesDeclaration(at);
     if (!isSettled) throw NEED_MORE;
     if (search.byte(at) !== Ascii.Less || isNotice(search, at, root)) at = end;
@@ -43,18 +44,21 @@ function afterText(scanner: Scanner, root: string): Sequel {
   return Sequel.Trailer;
 }
 
+/** In UTF-16BE and UTF-32BE a document begins with NULs too, and more of them follow its `<`. */
+function afterPadding(scanner: Scanner): Sequel {
+  const length = scanner.paddingEnd() - scanner.pos;
+  const next = scanner.peekOrEnd(length);
+  if (next === END) return Sequel.Epilog;
+  if (next === Ascii.Less && scanner.peekOrEnd(length + 1) !== 0) return Sequel.Separator;
+  return length < 4 ? Sequel.Document : Sequel.Epilog;
+}
+
 /** Judges the token at the position, which follows the element `root`. */
 export function sequelOf(scanner: Scanner, root: string): Sequel {
   const byte = scanner.peek();
   const documentIf = (condition: boolean): Sequel => (condition ? Sequel.Document : Sequel.Epilog);
   if (isSpace(byte)) return Sequel.Epilog;
-  if (isPadding(byte)) {
-    const isFiller = (ahead: number): boolean => {
-      const next = scanner.peekOrEnd(ahead);
-      return next === END || isPadding(next) || isSpace(next);
-    };
-    return documentIf(!(isFiller(1) && isFiller(2) && isFiller(3)));
-  }
+  if (isPadding(byte)) return afterPadding(scanner);
   if (byte !== Ascii.Less) return afterText(scanner, root);
   if (scanner.sees('<?')) return documentIf(scanner.sees('<?xml') && isSpace(scanner.peekOrEnd('<?xml'.length)));
   if (scanner.sees('<!--') || scanner.sees('</')) return Sequel.Epilog;
