@@ -140,6 +140,7 @@ describe.each([
       [`Warning: x < 1 & y\n${DECLARATION}<r/>`, '<r></r>'],
       [`<br />\n<b>Notice</b>: old<br />\n${DECLARATION}<r/>`, '<r></r>'],
       [`<br><b>Notice</b>: old<br>${DECLARATION}<r/>`, '<r></r>'],
+      [`Note<br><b title=it's>Notice</b>: it's old${DECLARATION}<r/>`, '<r></r>'],
       [`<!-- cached -->\n${DECLARATION}<r/>`, '<r></r>'],
       [latin1('caf\xE9\n<?xml version="1.0" encoding="latin1"?><r>\xE9</r>'), '<r>é</r>'],
       [`x\uFEFF${DECLARATION}<r/>`, '<r></r>'],
@@ -165,6 +166,8 @@ describe.each([
     `<!-- ${DECLARATION} --><?p?><p><r/></p><!--c-->`,
     `<!DOCTYPE r [<!ENTITY e "]><r>x</r>"><!-- ' -->]>\n<r>&e;&#x1F370;</r>\n`,
     '<br><r/></br>',
+    `<a b="/>" c='"/>'><r/></a>`,
+    '<a><b c="/>"></b><r/></a>',
     '<!DOCTYPE html [<!ENTITY e "<r/>">]><html>&e;</html>',
   ])('leaves %j as it is', async (xml) => {
     const { buffer, warnings } = await read(xml, { repair: [name] });

@@ -98,6 +98,17 @@ export class MarkupSearch {
     return end;
   }
 
+  /** Where the `>` of the tag that begins here stands, or the end. One inside a closed attribute value is passed over. */
+  tagEnd(start: number): number {
+    let quote = 0;
+    for (let at = start + 1, byte = this.byte(at); byte >= 0 && byte !== Ascii.Less; byte = this.byte(++at)) {
+      if (quote !== 0) quote = byte === quote ? 0 : quote;
+      else if (byte === Ascii.Quote || byte === Ascii.Apostrophe) quote = byte;
+      else if (byte === Ascii.Greater) return at;
+    }
+    return this.find('>', start);
+  }
+
   tagAt(at: number): Tag | undefined {
     if (this.byte(at) !== Ascii.Less) return undefined;
     const isEnd = this.byte(at + 1) === Ascii.Slash;

@@ -70,7 +70,7 @@ function searchStart(search: MarkupSearch, start: number, mustBeSure: boolean): 
       if (!tag.isEnd && first < 0) first = prolog;
       if (!tag.isEnd && root < 0 && depth <= 0 && isOwn) root = prolog;
       if (!tag.isEnd && depth <= 0 && !isOwn && !notices.has(tag.name)) notices.set(tag.name, prolog);
-      at = search.find('>', at) + 1;
+      at = search.tagEnd(at) + 1;
       const isEmpty = search.byte(at - 2) === Ascii.Slash || NEVER_CLOSED.test(tag.name);
       const step = isEmpty ? 0 : tag.isEnd ? -1 : 1;
       depth += step;
