@@ -200,3 +200,22 @@ test.each([
   const xml = `<r>${names.map((name) => `<${name} ${name}="1"/>`).join('')}</r>`;
   for (const engine of ['js', 'wasm']) expect(parse(xml, { engine }).toString()).toBe(xml);
 });
+
+// Lines are counted in the memory that holds the kernel's input.
+test.each([1000, 1100, 3000, Capacity.Window - 50, Capacity.Window + 50])(
+  'with locations, it goes on rightly after %i bytes that it did not read',
+  (length) => {
+    const text = 'x'.repeat(length);
+    const options = { locations: true, repair: ['surrounding-text'] };
+    for (const xml of [
+      `<!--${text}--><r>t</r>`,
+      `<?p ${text}?><r>t</r>`,
+      `<!DOCTYPE r [<!ENTITY e "${text}">]><r>t</r>`,
+      `${' '.repeat(length)}<r>t</r>`,
+      `<b>${text}</b><r>t</r>`,
+      `<r><?p ${text}?>t<a/></r>`,
+      `<!DOCTYPE r [<!ENTITY e "1">]><r><a k="&e;${text}">t</a>${text}&e;<a/></r>`,
+    ])
+      expectAgreement(Buffer.from(xml), options);
+  },
+);

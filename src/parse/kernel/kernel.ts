@@ -76,6 +76,8 @@ export class Kernel implements Counter {
     // The kernel ends only the elements that it opened in the same run.
     if (scanner.bytes[start + 1] === Ascii.Slash && scanner.bytes[start] === Ascii.Less) return false;
     if (encoder.names.serial !== this.#table) this.#beginSession(encoder.names.serial);
+    // Counting lines may use the window, so it comes first.
+    if (scanner.settings.locations) content.reporter.locate(start, content.open);
     if (start >= this.#windowEnd) this.#fillWindow(content);
     this.#runInWindow(content, log);
     // A token that the window's end has cut short gets a second chance.
@@ -173,7 +175,7 @@ export class Kernel implements Counter {
     const { scanner, encoder, bindings, open } = content;
     const { settings, pos: start } = scanner;
     const origin = Address.Window - this.#windowStart;
-    const position = settings.locations ? content.reporter.locate(start, open) : undefined;
+    const position = settings.locations ? content.reporter.position : undefined;
     if (position !== undefined && Math.max(position.line, position.column) > MAX_LOCATION) return;
     if (bindings.stamp !== this.#stamp) this.#exports.forgetBindings(this.#host.prefixCount);
     this.#setUp(encoder, settings, origin + start, content.depth);
