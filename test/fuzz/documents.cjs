@@ -56,6 +56,8 @@ const TYPES = ['CDATA', 'NMTOKENS', 'IDREFS', '(x|y)'];
 /** Around the sizes of a vector, of the short forms of records, of a fragment and of the kernel's window. */
 const LENGTHS = [15, 31, 46, 62, 126, 254, 8190, 16_382, 32_766, 65_534, 140_000];
 const SHORT_LENGTHS = LENGTHS.filter((length) => length < 1000);
+/** Around the sizes from which a token counts as long, and its lines are counted in bulk. */
+const MIDDLE_LENGTHS = [510, 1022, 2046];
 
 /** What `resolveEntity` gives for the external entities that the documents refer to. */
 const EXTERNALS = {
@@ -137,7 +139,8 @@ class DocumentWriter {
 
   #run() {
     const random = this.#random;
-    const length = random.pick(this.#isLarge && random.oneIn(4) ? LENGTHS : SHORT_LENGTHS) + random.below(4);
+    const lengths = this.#isLarge && random.oneIn(4) ? LENGTHS : random.oneIn(4) ? MIDDLE_LENGTHS : SHORT_LENGTHS;
+    const length = random.pick(lengths) + random.below(4);
     const unit = random.pick(['x', 'x', 'é', '€', '😀', '\r\n', ' ']);
     return unit.repeat(length / Buffer.byteLength(unit));
   }
