@@ -99,6 +99,16 @@ describe('an error', () => {
     expect([await lineIn('1.0'), await lineIn('1.1')]).toEqual([2, 4]);
   });
 
+  test.each([0, 2000])(
+    'counts CR and LF as two line ends with any invalid byte between, %i bytes in',
+    async (length) => {
+      for (const byte of ['\x80', '\xBF', '\xC2', '\xE2\x80', '\xFF']) {
+        const bytes = Buffer.from(`<a>${'x'.repeat(length)}\r${byte}\n</b>`, 'latin1');
+        expect(await errorOf(bytes, { repair: ['invalid-bytes'] })).toMatchObject({ line: 3, column: 1 });
+      }
+    },
+  );
+
   test.each(ENGINES)('far into a stream still says where the element was opened (%s)', async (engine) => {
     const bytes = Buffer.from(`<r>\n  <list>\n${'<i>é</i>\n'.repeat(30_000)}</r>`);
     const error = await parseStream(chunksOf(bytes, 1000), { engine }).catch((thrown) => thrown);

@@ -68,6 +68,8 @@ export class Position implements Tally {
     let isAfterReturn = this.#isAfterReturn;
     for (let at = start; at < end; at++) {
       const byte = bytes[at];
+      const followsReturn = isAfterReturn;
+      isAfterReturn = byte === Ascii.Return;
       if (!startsChar(byte)) continue;
       chars++;
       column++;
@@ -75,11 +77,10 @@ export class Position implements Tally {
         const isFeed = byte === Ascii.LineFeed || (this.hasUnicodeLines && byte === 0xc2 && bytes[at + 1] === 0x85);
         const isSeparator = this.hasUnicodeLines && byte === 0xe2 && bytes[at + 1] === 0x80 && bytes[at + 2] === 0xa8;
         if (isFeed || isSeparator || byte === Ascii.Return) {
-          if (!(isFeed && isAfterReturn)) this.lines++;
+          if (!(isFeed && followsReturn)) this.lines++;
           column = 1;
         } else if (byte >= 0xf0 && byte <= 0xf4) this.astral++;
       }
-      isAfterReturn = byte === Ascii.Return;
     }
     this.column = column;
     this.chars = chars;
