@@ -45,6 +45,8 @@ const SETTLED = {
     /is not a valid URI|Invalid URI|Fragment not allowed/.test(theirs.refusal),
   'an undeclared entity is not fatal where declarations may be unread (XML 4.1)': ({ text, theirs }) =>
     /Entity.*not (?:defined|found)/.test(theirs.refusal) && /<!DOCTYPE[^[>]*(?:SYSTEM|PUBLIC)|%[^;\s]+;/.test(text),
+  'each parser sets its own limit on what entities expand to': ({ theirs }) =>
+    /Maximum entity amplification/.test(theirs.refusal),
   'names in a DTD are qualified names too (Namespaces 5)': ({ text, ours }) =>
     text.includes('<!DOCTYPE') && ours.isInProlog && /not a valid name: .*(?:colon|local name)/.test(ours.refusal),
   'namespace names are escaped like attribute values (Canonical XML 2.3)': (verdicts) =>
