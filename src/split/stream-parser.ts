@@ -146,7 +146,8 @@ export class StreamParser extends Parser {
     if (this.mayYield && phase === Phase.Epilog && unfinished === undefined && !this.#isLast) {
       const sequel = sequelOf(scanner, this.content.sibling?.qname ?? '');
       this.#isLast = sequel === Sequel.Trailer;
-      this.hasYielded = sequel === Sequel.Document;
+      // A range ends with a record, so what it holds is no trailer.
+      this.hasYielded = sequel === Sequel.Document || (this.#isLast && this.isPartial);
       if (this.hasYielded) return false;
       if (sequel === Sequel.Separator) {
         scanner.tolerate('invalid-character', 'NUL or Ctrl-Z characters stand between documents', pos);

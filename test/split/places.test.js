@@ -39,7 +39,7 @@ describe.each(['js', 'wasm'])('with the engine %s', (engine) => {
   });
 });
 
-test.each(['<?xml version="1.0"?><r/>', '<!DOCTYPE r><r/>', '<r/>', '\uFEFF<r/>'])(
+test.each(['<?xml version="1.0"?><r/>', '<!DOCTYPE r><r/>', '<r/>', '\uFEFF<r/>', '\uFEFF\n<r/>'])(
   'without concatenated, the error at a second document %s names it',
   (second) => expect(() => parse(`<r/>\n${second}`)).toThrow('concatenated'),
 );
@@ -50,6 +50,8 @@ const SAVED = {
   'Latin-1': latin1(`${declared('ISO-8859-1')}<r/>`),
   'UTF-16LE': utf16(`\uFEFF${declared('UTF-16')}<r/>`),
   'UTF-16BE': utf16(`\uFEFF${declared('UTF-16')}<r/>`).swap16(),
+  'UTF-16LE with white space first': utf16('\uFEFF\r\n  <r/>'),
+  'UTF-16BE with white space first': utf16('\uFEFF\n<r/>').swap16(),
   'UTF-16BE with no mark': utf16(`${declared('UTF-16BE')}<r/>`).swap16(),
 };
 
@@ -60,6 +62,29 @@ test.each(Object.keys(SAVED))('after %s, a document in any encoding is named, an
     expect(() => parse(input)).not.toThrow('surrounding-text');
     expect(() => parse(input, { repair: ['surrounding-text'] })).toThrow('concatenated');
   }
+});
+
+/** The roots of a dump whose notices are dropped, in one pass and as one range. */
+async function rootsBothWays(input, end) {
+  const options = { concatenated: true, repair: ['surrounding-text'] };
+  const [range] = await collect(ranges(input, '/*', { ...options, bytes: end }));
+  const part = split(input.subarray(range.start, range.end), '/*', { ...options, range });
+  return [(await collect(split(input, '/*', options))).map(String), (await collect(part)).map(String)];
+}
+
+test.each(Object.keys(SAVED))('after %s, a last document in any encoding arrives', async (first) => {
+  for (const second of Object.keys(SAVED)) {
+    const input = Buffer.concat([SAVED[first], SAVED[second]]);
+    const roots = ['<r/>', '<r/>'];
+    expect([second, ...(await rootsBothWays(input, input.length))]).toEqual([second, roots, roots]);
+  }
+});
+
+test("a range's last document is no notice, though only what follows the range shows it", async () => {
+  const head = '<r/>\n<table>1</table>';
+  const roots = ['<r/>', '<table>1</table>'];
+  const found = await rootsBothWays(Buffer.from(`${head}${declared('UTF-8')}<table>2</table>`), head.length);
+  expect(found).toEqual([[...roots, '<table>2</table>'], roots]);
 });
 
 test.each(['EOF', 'été', '<script>a<b</script>', '<br />\n<b>Warning</b>: x<br>', 'took <b>1</b> s'])(

@@ -4,8 +4,9 @@ import { Ascii } from '../grammar/ascii.js';
 import { CLASSES, IN_NAME } from '../grammar/plain-chars.js';
 
 const MAX_NAME_BYTES = 1 << 16;
-/** A byte order mark and the first markup of a document, as they come out of a decoder for another encoding. */
-const MISREAD_START = /^[^\x01-\x7F]{0,4}(?:<\0|[\u3C00-\u3CFF\u3F3C\uEFBB\uFFFE]|[^\x01-\x7F]<\?xml)/;
+/** A byte order mark and the first characters of a document, as they come out of a decoder for another encoding. */
+const MISREAD_START =
+  /^[^\x01-\x7F]{0,4}(?:<\0|[\u3C00-\u3CFF\u3F3C\uEFBB\uFFFE]|[^\x01-\x7F]<\?xml|[^\0-\x7F]\0{0,3}[\t\n\r ]\0{1,3}[\t\n\r <])/;
 const MISREAD_BYTES = 20;
 
 /** What looks like a start tag or an end tag. */

@@ -10,6 +10,8 @@ const MAX_LEADING_BYTES = 1 << 24;
 const HTML =
   /^(?:a|b|body|br|center|code|div|em|font|h[1-6r]|head|html|i|iframe|img|link|meta|noscript|p|pre|script|small|span|strong|style|t[dhr]|table|title)$/i;
 const NEVER_CLOSED = /^[bh]r$/i;
+/** The bytes of a byte order mark in UTF-8. */
+const MARK = '\xEF\xBB\xBF';
 
 /** Whether notices and banners use this element. */
 export function isNoticeElement(name: string): boolean {
@@ -101,9 +103,8 @@ export function seesNextDocument(search: MarkupSearch, at: number, root: string)
 
 /** Whether a declaration, a doctype, or a root stands here, perhaps after a byte order mark. */
 export function mayBeDocument(search: MarkupSearch, at: number): boolean {
-  const marks = ['<!D', '\xEF\xBB\xBF<'];
-  if (search.seesDeclaration(at) || search.seesMisreadDocument(at) || marks.some((mark) => search.sees(mark, at)))
-    return true;
+  if (search.seesDeclaration(at) || search.seesMisreadDocument(at) || search.sees('<!D', at)) return true;
+  if (search.sees(MARK, at)) return search.byte(search.skipSpace(at + MARK.length)) === Ascii.Less;
   return search.byte(at) === Ascii.Less && search.byte(at + 1) > Ascii.Question;
 }
 
@@ -117,7 +118,7 @@ export function isOnlyNotice(search: MarkupSearch, start: number, root: string, 
     const isDeclaredNext = search.seesDeclaration(search.skipSpace(next));
     return name !== root && (isDeclaredNext || (next > start && !isNoticeElement(name)));
   }
-  if (search.sees('<!DOCTYPE', start) || search.sees('\xEF\xBB\xBF', start)) return false;
+  if (search.sees('<!DOCTYPE', start) || search.sees(MARK, start)) return false;
   for (let at = search.find('<', start); search.byte(at) >= 0; at = search.find('<', at + 1)) {
     const tag = search.tagAt(at);
     if (search.seesDeclaration(at) || (tag !== undefined && (tag.name === root || !isNoticeElement(tag.name))))

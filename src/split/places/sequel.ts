@@ -37,7 +37,8 @@ function afterText(scanner: Scanner, root: string): Sequel {
     at = search.skipProlog(documentStart(bytes, pos, Math.min(end, pos + MAX_TRAILER), true) as number);
     const isSettled = isFinal || end >= pos + MAX_TRAILER || search.seesDeclaration(at);
     if (!isSettled) throw NEED_MORE;
-    if (search.byte(at) !== Ascii.Less || isNotice(search, at, root)) at = end;
+    const isLastNotice = isNotice(search, at, root) && !search.seesDeclaration(search.find('<?xml', at));
+    if (search.byte(at) !== Ascii.Less || isLastNotice) at = end;
   }
   if (search.byte(at) === Ascii.Less || end >= pos + MAX_TRAILER) return Sequel.Document;
   if (!isFinal) throw NEED_MORE;
