@@ -41,6 +41,8 @@ export class StreamParser extends Parser {
   hasYielded = false;
   /** Whether its input may end with elements open. */
   isPartial = false;
+  /** Whether its input has been cut after a record, and so ends with no trailer. */
+  endsWithRecord = false;
   /** The error that it made of a fault, as opposed to one that a callback threw. */
   error: XmlError | undefined = undefined;
   #start: Landmark = { offset: 0, line: 1, column: 1, before: '' };
@@ -142,12 +144,11 @@ export class StreamParser extends Parser {
   protected override outerToken(): boolean {
     const { scanner, unfinished } = this.content;
     const { bytes, pos } = scanner;
-    const { phase } = this.document;
-    if (this.mayYield && phase === Phase.Epilog && unfinished === undefined && !this.#isLast) {
+    const { phase, isAmidTrailer } = this.document;
+    if (this.mayYield && phase === Phase.Epilog && unfinished === undefined && !this.#isLast && !isAmidTrailer) {
       const sequel = sequelOf(scanner, this.content.sibling?.qname ?? '');
       this.#isLast = sequel === Sequel.Trailer;
-      // A range ends with a record, so what it holds is no trailer.
-      this.hasYielded = sequel === Sequel.Document || (this.#isLast && this.isPartial);
+      this.hasYielded = sequel === Sequel.Document || (this.#isLast && this.endsWithRecord);
       if (this.hasYielded) return false;
       if (sequel === Sequel.Separator) {
         scanner.tolerate('invalid-character', 'NUL or Ctrl-Z characters stand between documents', pos);

@@ -87,6 +87,30 @@ test("a range's last document is no notice, though only what follows the range s
   expect(found).toEqual([[...roots, '<table>2</table>'], roots]);
 });
 
+test('nor is a broken one, in a range that ends before what shows it', async () => {
+  const head = '<r>&</r>\n<table>&</table>';
+  const input = Buffer.from(`${head}${declared('UTF-8')}<table/>`);
+  const options = { concatenated: true, repair: ['surrounding-text'], onBrokenRecord() {} };
+  const [range] = await collect(ranges(input, '/*', { ...options, bytes: head.length }));
+  const broken = [];
+  const onBrokenRecord = ({ bytes }) => broken.push(String(Buffer.from(bytes)));
+  await collect(split(input.subarray(range.start, range.end), '/*', { ...options, range, onBrokenRecord }));
+  expect(broken).toEqual(head.split('\n'));
+});
+
+test('where chunks end in a long trailer changes nothing', async () => {
+  const filler = 'x'.repeat(3000);
+  const repair = ['surrounding-text'];
+  const dump = Buffer.from(`${declared('UTF-8')}<r>1</r></p>${filler}<? ?><r>2</r>`);
+  // U+3C00 is also what "<" looks like in the other byte order.
+  const single = utf16(`\uFEFF${declared('UTF-16')}<r>1</r>${filler}\u3C00`);
+  for (const size of [1, 7, 10_000]) {
+    const records = await collect(split(chunksOf(dump, size), '/r', { repair, concatenated: true }));
+    expect(records.map(({ text }) => text)).toEqual(['1', '2']);
+    expect((await collect(split(chunksOf(single, size), '/r', { repair }))).map(String)).toEqual(['<r>1</r>']);
+  }
+});
+
 test.each(['EOF', 'été', '<script>a<b</script>', '<br />\n<b>Warning</b>: x<br>', 'took <b>1</b> s'])(
   'the repair drops %j between documents and after the last',
   async (notice) => {

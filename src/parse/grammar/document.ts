@@ -47,6 +47,12 @@ export class Document {
     return bytes[pos + 1] > Ascii.Question && settings.context === NamespaceScope.EMPTY;
   }
 
+  /** Whether the repair is dropping text, and has stopped only because a chunk ended. Nothing is judged there. */
+  get isAmidTrailer(): boolean {
+    const { bytes, pos } = this.#content.scanner;
+    return this.#isInTrailer && bytes[pos] !== Ascii.Less;
+  }
+
   /** Reads the XML declaration, if there is one, and settles the version and the encoding. */
   start(): void {
     const { scanner, entities, reporter, encoder } = this.#content;
@@ -85,7 +91,7 @@ export class Document {
   /** Reads one token of the prolog or the epilog. */
   token(): void {
     if (this.#content.unfinished !== undefined) this.#content.token();
-    else if (this.#isInTrailer) skipTrailer(this.#content);
+    else if (this.#isInTrailer) skipTrailer(this.#content, this.isAmidTrailer);
     else if (this.phase === Phase.Epilog) this.#epilogToken();
     else this.#token();
   }

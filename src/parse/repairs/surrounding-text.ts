@@ -76,10 +76,10 @@ export function beginTrailer(fault: Fault, start: number, isDeclared: boolean, c
 }
 
 /** Drops text up to the next markup. A second document is never dropped. */
-export function skipTrailer({ scanner, sibling }: Content): void {
+export function skipTrailer({ scanner, sibling }: Content, isAmidText: boolean): void {
   const { bytes, pos, end, isFinal } = scanner;
   const head = new MarkupSearch(bytes, Math.min(end, pos + TRAILER_RANGE));
-  if (seesNextDocument(head, pos, sibling?.qname ?? '')) {
+  if (!isAmidText && seesNextDocument(head, pos, sibling?.qname ?? '')) {
     throw new Fault('multiple-roots', `A second document begins here, which no repair drops${CONCATENATED}`, pos);
   }
   if (head.hasSeenEnd && !isFinal && end < pos + TRAILER_RANGE) throw NEED_MORE;
