@@ -156,7 +156,7 @@ export class RangeScan implements Steps {
   #addMatch(): void {
     const { stretch, cursor } = this.#splitter;
     const open = this.#open;
-    const isInside = open !== undefined && stretch.fed - open.start < this.#size;
+    const isInside = open !== undefined && stretch.fed - open.start < this.#size && !this.#hasPassedGuess(open);
     const match = isInside ? stretch.markMatch() : undefined;
     // A deeper match may lie within the last one, and end before it.
     if (match === undefined || cursor.depth > this.#unmeasuredDepth) this.#catchUp();
@@ -199,7 +199,12 @@ export class RangeScan implements Steps {
   #endsBefore(offset: number): boolean {
     const open = this.#open;
     if (open === undefined || offset < open.end) return false;
-    return open.end - open.start >= this.#size || offset - open.start > 2 * this.#size;
+    return open.end - open.start >= this.#size || offset - open.start > 2 * this.#size || this.#hasPassedGuess(open);
+  }
+
+  /** A range's own pass cannot look past its end, so it must begin after a root that only later bytes told from a notice. */
+  #hasPassedGuess(open: OpenRange): boolean {
+    return this.#splitter.documentStart > open.start && this.#splitter.stretch.parser.isRootInDoubt;
   }
 
   #cut(): void {

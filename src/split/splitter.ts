@@ -75,6 +75,8 @@ export class Splitter {
   brokenAt!: Checkpoint;
   /** After `Step.Hungry`: the lowest offset that a match or a broken record may still start at. */
   floor: number;
+  /** Where it went on to the present document, or -1 in the first. */
+  documentStart = -1;
   readonly #plan: Plan;
   readonly #bounds: Bounds | undefined;
   readonly #tape: Tape;
@@ -166,7 +168,6 @@ export class Splitter {
       this.#slice = Math.min(SLICE_LENGTH, 2 * this.#slice);
     } else if (limit === stop || limit === end) {
       stretch.parser.isPartial = limit !== stop;
-      stretch.parser.endsWithRecord = true;
       stretch.write('', true);
     } else {
       if (!this.#hasEnded) return Step.Hungry;
@@ -201,6 +202,7 @@ export class Splitter {
       if (byte === Ascii.LineFeed) [line, column] = [line + 1, 0];
     }
     if (offset === tape.end) return this.#hasEnded ? Step.End : Step.Hungry;
+    this.documentStart = offset;
     this.#restart(offset);
     this.stretch.parser.startAt({ offset, line, column }, parser.spendingAt(parser.index));
     return Step.Busy;

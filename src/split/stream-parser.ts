@@ -4,8 +4,10 @@ import type { Dtd } from '../parse/dtd/dtd.js';
 import type { Fault } from '../parse/errors/fault.js';
 import { Ascii } from '../parse/grammar/ascii.js';
 import { Phase } from '../parse/grammar/document.js';
+import { namesDownTo } from '../parse/grammar/open-element.js';
 import type { Settings } from '../parse/options.js';
 import { Parser } from '../parse/parser.js';
+import { isNoticeElement } from '../parse/repairs/notices.js';
 import { decodeUtf8, encodeUtf8 } from '../store/utf8.js';
 import { ResumedDecoder } from './places/resumed-decoder.js';
 import { type Landmark, type Place, Ruler } from './places/ruler.js';
@@ -41,8 +43,6 @@ export class StreamParser extends Parser {
   hasYielded = false;
   /** Whether its input may end with elements open. */
   isPartial = false;
-  /** Whether its input has been cut after a record, and so ends with no trailer. */
-  endsWithRecord = false;
   /** The error that it made of a fault, as opposed to one that a callback threw. */
   error: XmlError | undefined = undefined;
   #start: Landmark = { offset: 0, line: 1, column: 1, before: '' };
@@ -75,6 +75,12 @@ export class StreamParser extends Parser {
   /** After a fault: the name of the start tag in which it lies, if the input itself has that tag. */
   get brokenTag(): QName | undefined {
     return this.content.entities.current === undefined ? this.content.subject.element : undefined;
+  }
+
+  /** Whether the repair might have taken the root for a notice, had other bytes followed it. */
+  get isRootInDoubt(): boolean {
+    const { scanner, open, sibling } = this.content;
+    return scanner.mends('surrounding-text') && isNoticeElement((namesDownTo(open)[0] ?? sibling)?.qname ?? '');
   }
 
   get prolog(): Prolog {
@@ -148,7 +154,7 @@ export class StreamParser extends Parser {
     if (this.mayYield && phase === Phase.Epilog && unfinished === undefined && !this.#isLast && !isAmidTrailer) {
       const sequel = sequelOf(scanner, this.content.sibling?.qname ?? '');
       this.#isLast = sequel === Sequel.Trailer;
-      this.hasYielded = sequel === Sequel.Document || (this.#isLast && this.endsWithRecord);
+      this.hasYielded = sequel === Sequel.Document;
       if (this.hasYielded) return false;
       if (sequel === Sequel.Separator) {
         scanner.tolerate('invalid-character', 'NUL or Ctrl-Z characters stand between documents', pos);

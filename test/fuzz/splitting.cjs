@@ -50,6 +50,8 @@ async function outcomeByRanges(library, random, input, path, { mends, ...options
       const range = JSON.parse(JSON.stringify(found));
       const part = random.chunks(input.slice(range.start, range.end));
       seen.push(...(await outcomeOf(library, part, path, { ...options, mends, range })));
+      // A fault in an entity that also holds a record ends both that record's range and the scan.
+      if (seen.at(-1)?.fatal !== undefined) break;
     }
   } catch (error) {
     seen.push({ fatal: errorOf(error) });

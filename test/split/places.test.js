@@ -64,38 +64,37 @@ test.each(Object.keys(SAVED))('after %s, a document in any encoding is named, an
   }
 });
 
-/** The roots of a dump whose notices are dropped, in one pass and as one range. */
-async function rootsBothWays(input, end) {
+/** The records and broken records of a dump whose notices are dropped: in one pass, and by ranges of every size. */
+async function expectAllWays(input, expected) {
   const options = { concatenated: true, repair: ['surrounding-text'] };
-  const [range] = await collect(ranges(input, '/*', { ...options, bytes: end }));
-  const part = split(input.subarray(range.start, range.end), '/*', { ...options, range });
-  return [(await collect(split(input, '/*', options))).map(String), (await collect(part)).map(String)];
+  const read = async (source, range) => {
+    const seen = [];
+    const onBrokenRecord = ({ bytes }) => seen.push(`broken ${Buffer.from(bytes)}`);
+    for await (const record of split(source, '/*', { ...options, range, onBrokenRecord })) seen.push(String(record));
+    return seen;
+  };
+  expect(await read(input)).toEqual(expected);
+  for (let bytes = 1; bytes < input.length; bytes += 5) {
+    const seen = [];
+    for await (const range of ranges(input, '/*', { ...options, bytes, onBrokenRecord() {} })) {
+      seen.push(...(await read(input.subarray(range.start, range.end), range)));
+    }
+    expect(seen).toEqual(expected);
+  }
 }
 
 test.each(Object.keys(SAVED))('after %s, a last document in any encoding arrives', async (first) => {
-  for (const second of Object.keys(SAVED)) {
-    const input = Buffer.concat([SAVED[first], SAVED[second]]);
-    const roots = ['<r/>', '<r/>'];
-    expect([second, ...(await rootsBothWays(input, input.length))]).toEqual([second, roots, roots]);
-  }
+  for (const second of Object.values(SAVED))
+    await expectAllWays(Buffer.concat([SAVED[first], second]), ['<r/>', '<r/>']);
 });
 
-test("a range's last document is no notice, though only what follows the range shows it", async () => {
-  const head = '<r/>\n<table>1</table>';
-  const roots = ['<r/>', '<table>1</table>'];
-  const found = await rootsBothWays(Buffer.from(`${head}${declared('UTF-8')}<table>2</table>`), head.length);
-  expect(found).toEqual([[...roots, '<table>2</table>'], roots]);
-});
-
-test('nor is a broken one, in a range that ends before what shows it', async () => {
-  const head = '<r>&</r>\n<table>&</table>';
-  const input = Buffer.from(`${head}${declared('UTF-8')}<table/>`);
-  const options = { concatenated: true, repair: ['surrounding-text'], onBrokenRecord() {} };
-  const [range] = await collect(ranges(input, '/*', { ...options, bytes: head.length }));
-  const broken = [];
-  const onBrokenRecord = ({ bytes }) => broken.push(String(Buffer.from(bytes)));
-  await collect(split(input.subarray(range.start, range.end), '/*', { ...options, range, onBrokenRecord }));
-  expect(broken).toEqual(head.split('\n'));
+test.each([
+  ['<r/>\n<table>1</table>', ['<r/>', '<table>1</table>']],
+  ['<r/>\n<p>notice</p><table>1</table>', ['<r/>', '<table>1</table>']],
+  ['<r>&</r>\n<table>&</table>', ['broken <r>&</r>', 'broken <table>&</table>']],
+  ['<r/>\n<p>notice</p><table>&</table>', ['<r/>', 'broken <table>&</table>']],
+])('in %j only the next document shows that the table is no notice, and ranges agree', async (head, expected) => {
+  await expectAllWays(Buffer.from(`${head}${declared('UTF-8')}<table/>`), [...expected, '<table/>']);
 });
 
 test('where chunks end in a long trailer changes nothing', async () => {
