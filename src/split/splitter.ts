@@ -168,6 +168,7 @@ export class Splitter {
       this.#slice = Math.min(SLICE_LENGTH, 2 * this.#slice);
     } else if (limit === stop || limit === end) {
       stretch.parser.isPartial = limit !== stop;
+      stretch.parser.endsWithRecord = true;
       stretch.write('', true);
     } else {
       if (!this.#hasEnded) return Step.Hungry;

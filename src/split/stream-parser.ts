@@ -43,6 +43,8 @@ export class StreamParser extends Parser {
   hasYielded = false;
   /** Whether its input may end with elements open. */
   isPartial = false;
+  /** Whether its input has been cut after a record, and so ends with no trailer. */
+  endsWithRecord = false;
   /** The error that it made of a fault, as opposed to one that a callback threw. */
   error: XmlError | undefined = undefined;
   #start: Landmark = { offset: 0, line: 1, column: 1, before: '' };
@@ -154,7 +156,7 @@ export class StreamParser extends Parser {
     if (this.mayYield && phase === Phase.Epilog && unfinished === undefined && !this.#isLast && !isAmidTrailer) {
       const sequel = sequelOf(scanner, this.content.sibling?.qname ?? '');
       this.#isLast = sequel === Sequel.Trailer;
-      this.hasYielded = sequel === Sequel.Document;
+      this.hasYielded = sequel === Sequel.Document || (this.#isLast && this.endsWithRecord);
       if (this.hasYielded) return false;
       if (sequel === Sequel.Separator) {
         scanner.tolerate('invalid-character', 'NUL or Ctrl-Z characters stand between documents', pos);

@@ -97,6 +97,11 @@ test.each([
   await expectAllWays(Buffer.from(`${head}${declared('UTF-8')}<table/>`), [...expected, '<table/>']);
 });
 
+test('a range may end with a document that has a notice and an encoding of its own', async () => {
+  const parts = [SAVED['UTF-8'], utf16('\uFEFF note <r>1</r>'), SAVED['UTF-8']];
+  await expectAllWays(Buffer.concat(parts), ['<r/>', '<r>1</r>', '<r/>']);
+});
+
 test('where chunks end in a long trailer changes nothing', async () => {
   const filler = 'x'.repeat(3000);
   const repair = ['surrounding-text'];
