@@ -54,13 +54,14 @@ function cacheOn(client, storeOptions, options) {
   });
 }
 
-/** Waits until a cache serves from memory, which shows that its subscription stands. */
+/** Waits until a cache's subscription stands: it serves from memory, and not because Redis has failed. */
 function untilHearing(cache) {
   return until(async () => {
+    const failures = errors.length;
     await cache.fetch('probe', entry);
     const { storeHits, misses } = cache;
     await cache.fetch('probe', entry);
-    return cache.storeHits === storeHits && cache.misses === misses;
+    return cache.storeHits === storeHits && cache.misses === misses && errors.length === failures;
   });
 }
 
