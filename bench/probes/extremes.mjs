@@ -1,6 +1,6 @@
 // Inputs in which two things grow at once, so that a cost of one times the other shows as a hundredfold.
 import { deepStrictEqual } from 'node:assert';
-import { concat, fromBinary, parse, split } from 'xml-stream-buffer';
+import { concat, fromBinary, parse, ranges, split } from 'xml-stream-buffer';
 import { BufferCache } from 'xml-stream-buffer/cache';
 
 const ROUNDS = 3;
@@ -86,6 +86,16 @@ const SHAPES = {
       return count;
     },
     2000 * n,
+  ],
+  'ranges of 100,000 records 4,000 levels deep, in a repaired dump': (n) => [
+    `<r><a/></r><r>${'<e>'.repeat(400 * n)}${'<a/>'.repeat(10_000 * n)}${'</e>'.repeat(400 * n)}</r>`,
+    async (xml) => {
+      const options = { concatenated: true, repair: ['surrounding-text'] };
+      let count = 0;
+      for await (const { records } of ranges([xml], '//a', options)) count += records;
+      return count;
+    },
+    10_000 * n + 1,
   ],
   'toString with 3,000 declarations, xml:lang and 30,000 children': (n) => [
     `<r${declarations(300 * n)} xml:lang="en">${'<b/>'.repeat(3000 * n)}</r>`,

@@ -52,6 +52,8 @@ export class StreamParser extends Parser {
   /** Whether the rest of the input is known to hold no document. */
   #isLast = false;
   #prolog: Prolog | undefined = undefined;
+  /** Kept once found, since finding it takes a step for each open element. */
+  #root: QName | undefined = undefined;
 
   constructor(settings: Settings) {
     super(settings, ResumedDecoder);
@@ -82,7 +84,9 @@ export class StreamParser extends Parser {
   /** Whether the repair might have taken the root for a notice, had other bytes followed it. */
   get isRootInDoubt(): boolean {
     const { scanner, open, sibling } = this.content;
-    return scanner.mends('surrounding-text') && isNoticeElement((namesDownTo(open)[0] ?? sibling)?.qname ?? '');
+    if (!scanner.mends('surrounding-text')) return false;
+    this.#root ??= namesDownTo(open)[0] ?? sibling;
+    return isNoticeElement(this.#root?.qname ?? '');
   }
 
   get prolog(): Prolog {
