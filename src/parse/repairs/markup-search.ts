@@ -77,7 +77,7 @@ export class MarkupSearch {
   /** Where the white space, comments and instructions that begin here end. */
   skipProlog(from: number): number {
     let at = this.skipSpace(from);
-    while (this.skipMisc(at) > at) at = this.skipSpace(this.skipMisc(at));
+    for (let end = this.skipMisc(at); end > at; end = this.skipMisc(at)) at = this.skipSpace(end);
     return at;
   }
 
